@@ -1,0 +1,1 @@
+"""Descriptions, meshes, materials and joints. Knows nothing of light."""

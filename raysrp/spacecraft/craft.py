@@ -1,0 +1,194 @@
+"""A spacecraft: parts placed in the body frame, with optics on every face."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from raysrp import checks
+from raysrp.checks import Array
+from raysrp.errors import RaysrpError, located, suggest
+from raysrp.hinge import Hinge
+from raysrp.spacecraft.joints import Joint, fixed_pose, tracking_hinge
+from raysrp.spacecraft.materials import DEFAULT, Material, check_backs, find_material
+from raysrp.spacecraft.mesh import UNNAMED, Mesh, area_vectors, check_triangle_count, from_trimesh
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A trimesh.Trimesh or trimesh.Scene, in metres and body axes.
+
+    `material` gives the whole part one material; without it the mesh's own material names are looked up.
+    `offset` moves the mesh before `joint` turns it.
+    """
+
+    name: str
+    mesh: Any
+    _: KW_ONLY
+    material: str | None = None
+    offset: Sequence[float] = (0.0, 0.0, 0.0)
+    joint: Joint | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """All triangles of a spacecraft as plain arrays, with tracking parts at angle zero."""
+
+    vertices: Array  # (V, 3), metres
+    faces: Array  # (T, 3); none is degenerate
+    normals: Array  # (T, 3), unit, by winding
+    areas: Array  # (T,)
+    sides: Array  # (T, 2): index in `materials` of the front, and of the back
+    face_part: Array  # (T,), ascending
+    vertex_part: Array  # (V,), ascending
+    materials: list[Material]
+    material_names: list[str]
+    hinges: list[Hinge | None]  # one a part
+    degenerate: list[int]  # faces dropped from each part
+
+    def part_range(self, part: int) -> tuple[slice, slice]:
+        """The faces and the vertices of a part."""
+        ends = np.array([part, part + 1], np.int32)
+        return slice(*self.face_part.searchsorted(ends)), slice(*self.vertex_part.searchsorted(ends))
+
+
+class Spacecraft:
+    """Parts and materials, checked and ready to trace. Treat it as read-only.
+
+    `materials` maps names, or patterns such as "foil*", to optics. `mass` is in kg; without it,
+    accelerations need a mass of their own. Torques are taken about `center_of_mass`.
+    """
+
+    def __init__(
+        self,
+        *,
+        parts: Sequence[Part],
+        materials: Mapping[str, Material],
+        name: str = "spacecraft",
+        mass: float | None = None,
+        center_of_mass: Sequence[float] = (0.0, 0.0, 0.0),
+    ) -> None:
+        self.name = checks.text("name", name)
+        self.mass = None if mass is None else checks.positive("mass", mass)
+        self.center_of_mass = checks.vector("center_of_mass", center_of_mass)
+        if not isinstance(parts, Sequence) or not parts or not all(isinstance(p, Part) for p in parts):
+            raise RaysrpError("parts must be a list of at least one raysrp.Part.")
+        self.part_names = tuple(checks.text("a part's name", part.name) for part in parts)
+        if len(set(self.part_names)) < len(parts):
+            repeated = next(name for name in self.part_names if self.part_names.count(name) > 1)
+            raise RaysrpError(f"two parts are named {repeated!r}. Give each its own name.")
+        if not isinstance(materials, Mapping):
+            raise RaysrpError("materials must be a dict of names and raysrp.Material.")
+        check_backs(materials)
+        meshes = [_mesh_of(part) for part in parts]
+        self._surface = _assemble(parts, meshes, materials)
+        self._mesh_hashes = {part.name: _hash(mesh) for part, mesh in zip(parts, meshes, strict=True)}
+        self._description = ""
+        self._tracing_cache: Any = None
+
+    @property
+    def bounds(self) -> Array:
+        """Lowest and highest corner (2, 3) in metres, with tracking parts at angle zero."""
+        return np.array([self._surface.vertices.min(axis=0), self._surface.vertices.max(axis=0)])
+
+    @property
+    def size(self) -> float:
+        """The diagonal of `bounds`, in metres."""
+        return float(np.linalg.norm(np.ptp(self.bounds, axis=0)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_tracing_cache": None}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Spacecraft {self.name!r}: {len(self.part_names)} parts, {len(self._surface.faces)} triangles>"
+        )
+
+
+def _mesh_of(part: Part) -> Mesh:
+    with located(f"part {part.name!r}"):
+        checks.vector("offset", part.offset)
+        if part.joint is not None and not isinstance(part.joint, Joint):
+            raise RaysrpError(f"joint must be a raysrp.Joint, not {part.joint!r}.")
+        return part.mesh if isinstance(part.mesh, Mesh) else from_trimesh(part.mesh)
+
+
+def _hash(mesh: Mesh) -> str:
+    return mesh.sha256 or hashlib.sha256(mesh.vertices.tobytes() + mesh.faces.tobytes()).hexdigest()
+
+
+def _assemble(parts: Sequence[Part], meshes: Sequence[Mesh], defined: Mapping[str, Material]) -> Surface:
+    check_triangle_count(sum(len(mesh.faces) for mesh in meshes))
+    used: dict[tuple[str, Material], int] = {}
+    missing: dict[str, list[str]] = {}
+    vertices: list[Array] = []
+    faces, vectors, sides, degenerate = [], [], [], []
+    for part, whole in zip(parts, meshes, strict=True):
+        with located(f"part {part.name!r}"):
+            vector = area_vectors(whole.vertices, whole.faces)
+            area = np.linalg.norm(vector, axis=1)
+            # Below this an area is rounding error, and its normal is noise.
+            solid = area > 1e-14 * area.max()
+            mesh = whole.keep(solid)
+            pairs = [_sides_of(name, part, mesh, defined) for name in mesh.material_names]
+        for name, pair in zip(mesh.material_names, pairs, strict=True):
+            if not pair:
+                missing.setdefault(name, []).append(part.name)
+        if missing:
+            continue
+        rotation, shift = fixed_pose(part.joint)
+        faces.append(mesh.faces + sum(len(earlier) for earlier in vertices))
+        vertices.append((mesh.vertices + np.array(part.offset, float)) @ rotation.T + shift)
+        vectors.append(vector[solid] @ rotation.T)
+        indices = [[used.setdefault(side, len(used)) for side in pair] for pair in pairs]
+        sides.append(np.array(indices, np.int32)[mesh.face_material])
+        degenerate.append(len(solid) - len(mesh.faces))
+    if missing:
+        raise RaysrpError(_missing_optics(missing))
+    normals = np.concatenate(vectors)
+    areas = np.linalg.norm(normals, axis=1)
+    numbers = np.arange(len(parts), dtype=np.int32)
+    return Surface(
+        vertices=np.concatenate(vertices),
+        faces=np.ascontiguousarray(np.concatenate(faces)),
+        normals=normals / areas[:, None],
+        areas=areas,
+        sides=np.concatenate(sides),
+        face_part=np.repeat(numbers, [len(entry) for entry in faces]),
+        vertex_part=np.repeat(numbers, [len(entry) for entry in vertices]),
+        materials=[material for _, material in used],
+        material_names=[name for name, _ in used],
+        hinges=[tracking_hinge(part.joint) for part in parts],
+        degenerate=degenerate,
+    )
+
+
+def _sides_of(
+    name: str, part: Part, mesh: Mesh, defined: Mapping[str, Material]
+) -> list[tuple[str, Material]]:
+    """Named optics of the front and the back of a mesh material; empty if it has none."""
+    if part.material is not None:
+        # The default is left out here, or it would hide a misspelt name.
+        named = [key for key in defined if key != DEFAULT or part.material == DEFAULT]
+        key = find_material(checks.text("material", part.material), named)
+        if key is None:
+            raise RaysrpError(f"material {part.material!r} is not defined. {suggest(part.material, named)}")
+    else:
+        key = find_material(name, defined)
+        if key in (None, DEFAULT) and name in mesh.optics:
+            return [(name, mesh.optics[name])] * 2
+        if key is None:
+            return []
+    back = defined[key].back or key
+    return [(key, defined[key]), (back, defined[back])]
+
+
+def _missing_optics(missing: Mapping[str, Sequence[str]]) -> str:
+    listed = "".join(f"\n  {name!r} in part {', '.join(parts)}" for name, parts in missing.items())
+    unnamed = "\nFaces with no material name need `material` on their part." if UNNAMED in missing else ""
+    return (
+        f"these mesh materials have no optics:{listed}\nGive each a [materials.NAME] table with specular "
+        f'and diffuse. A name may be a pattern, and [materials."*"] is the default.{unnamed}'
+    )

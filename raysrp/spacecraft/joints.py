@@ -1,0 +1,65 @@
+"""Joints: a fixed pose, or a hinge that follows the Sun."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from raysrp import checks
+from raysrp.checks import Array
+from raysrp.errors import RaysrpError
+from raysrp.hinge import Hinge, rotation_about
+
+
+@dataclass(frozen=True, kw_only=True)
+class Joint:
+    """A right-handed turn about `axis` through `pivot`, both in the body frame.
+
+    Give `track`, the normal that should face the Sun as it points at angle zero, or a fixed `angle`.
+    `angle` and `limits` are in radians.
+    """
+
+    axis: Sequence[float]
+    pivot: Sequence[float] = (0.0, 0.0, 0.0)
+    track: Sequence[float] | None = None
+    angle: float | None = None
+    limits: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        axis = checks.direction("axis", self.axis)
+        checks.vector("pivot", self.pivot)
+        if (self.track is None) == (self.angle is None):
+            raise RaysrpError("a joint needs either track (to follow the Sun) or angle (a fixed pose).")
+        low, high = self._range()
+        if low > high:
+            raise RaysrpError("limits must be [lowest, highest]. Swap them.")
+        if self.track is not None:
+            if np.linalg.norm(np.cross(axis, checks.direction("track", self.track))) < 1e-6:
+                raise RaysrpError("track lies along axis, so no turn can aim it. Give the panel's normal.")
+        elif not low <= checks.number("angle", self.angle) <= high and self.limits is not None:
+            raise RaysrpError("angle is outside limits. Change one of them.")
+
+    def _range(self) -> tuple[float, float]:
+        if self.limits is None:
+            return -math.pi, math.pi
+        low, high = checks.vector("limits", self.limits, size=2)
+        return float(low), float(high)
+
+
+def fixed_pose(joint: Joint | None) -> tuple[Array, Array]:
+    """Rotation and shift of a fixed joint; the identity for any other."""
+    if joint is None or joint.angle is None:
+        return np.eye(3), np.zeros(3)
+    rotation = rotation_about(checks.direction("axis", joint.axis), joint.angle)
+    pivot = np.array(joint.pivot, float)
+    return rotation, pivot - rotation @ pivot
+
+
+def tracking_hinge(joint: Joint | None) -> Hinge | None:
+    if joint is None or joint.track is None:
+        return None
+    axis, track = checks.direction("axis", joint.axis), checks.direction("track", joint.track)
+    # Only the part of the normal across the axis can be aimed.
+    across = track - (track @ axis) * axis
+    return Hinge(axis, np.array(joint.pivot, float), across / np.linalg.norm(across), joint._range())

@@ -1,0 +1,154 @@
+"""Triangles with the material and object names their file gave them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from raysrp import limits
+from raysrp.checks import Array
+from raysrp.errors import RaysrpError, suggest
+from raysrp.spacecraft.materials import Material, matches
+
+UNNAMED = "(unnamed)"
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    vertices: Array  # (V, 3)
+    faces: Array  # (T, 3) indices of vertices
+    material_names: Sequence[str]
+    face_material: Array  # (T,) indices of material_names
+    object_names: Sequence[tuple[str, ...]]  # an object's own name, then those of its groups or parents
+    face_object: Array  # (T,) indices of object_names
+    sha256: str = ""
+    unit: float | None = None  # metres to one coordinate unit, where the file says so
+    y_up_sign: str = ""  # why the file is probably Y-up although its format does not settle it
+    libraries: Sequence[str] = ()  # .mtl files named by an OBJ
+    optics: dict[str, Material] = field(default_factory=dict)  # read from those, on request
+
+    def __post_init__(self) -> None:
+        check_triangle_count(len(self.faces))
+        if len(self.faces) == 0:
+            raise RaysrpError("the mesh has no faces with any area. Export surfaces, not points or lines.")
+        if self.faces.min() < 0 or self.faces.max() >= len(self.vertices):
+            raise RaysrpError(f"a face uses a vertex beyond the {len(self.vertices)} that the mesh has.")
+        check_coordinates(self.vertices)
+
+    def keep(self, wanted: Array) -> "Mesh":
+        """Only the `wanted` faces, and only the vertices and names they use."""
+        used, faces = _renumber(self.faces[wanted], len(self.vertices))
+        materials, face_material = _renumber(self.face_material[wanted], len(self.material_names))
+        objects, face_object = _renumber(self.face_object[wanted], len(self.object_names))
+        return replace(
+            self,
+            vertices=self.vertices[used],
+            faces=faces,
+            material_names=[self.material_names[index] for index in materials],
+            face_material=face_material,
+            object_names=[self.object_names[index] for index in objects],
+            face_object=face_object,
+        )
+
+    def select(self, patterns: Sequence[str]) -> "Mesh":
+        """Only the objects that fit one of `patterns`."""
+        wanted = np.zeros(len(self.object_names), bool)
+        for pattern in patterns:
+            fits = [any(matches(name, pattern) for name in names) for names in self.object_names]
+            if not any(fits):
+                known = dict.fromkeys(name for names in self.object_names for name in names)
+                raise RaysrpError(f"no object of the mesh fits {pattern!r}. {suggest(pattern, known)}")
+            wanted |= fits
+        return self.keep(wanted[self.face_object])
+
+
+def _renumber(indices: Array, count: int) -> tuple[Array, Array]:
+    """np.unique with its inverse, in linear time."""
+    used = np.zeros(count, bool)
+    used[indices] = True
+    return np.flatnonzero(used), (np.cumsum(used, dtype=np.int32) - 1)[indices]
+
+
+def check_triangle_count(count: int) -> None:
+    if count > limits.TRIANGLES:
+        raise RaysrpError(
+            f"{count:,} triangles is past the limit of {limits.TRIANGLES:,}. Decimate the mesh."
+        )
+
+
+def check_coordinates(vertices: Array) -> None:
+    sound = (np.abs(vertices) <= limits.COORDINATE).all(axis=1)
+    if not sound.all():
+        index = int(np.argmin(sound))
+        raise RaysrpError(
+            f"vertex {index + 1} is {vertices[index].tolist()}; coordinates must be finite "
+            f"and within {limits.COORDINATE:g}."
+        )
+
+
+def area_vectors(vertices: Array, faces: Array) -> Array:
+    """Each triangle's winding normal, as long as its area."""
+    first = vertices[faces[:, 0]]
+    return np.cross(vertices[faces[:, 1]] - first, vertices[faces[:, 2]] - first) / 2
+
+
+def uniform_mesh(vertices: Any, faces: Any, material: str = UNNAMED, names: tuple[str, ...] = ()) -> Mesh:
+    """One object of one material."""
+    zeros = np.zeros(len(faces), np.int32)
+    return Mesh(np.array(vertices, float), np.array(faces), [material], zeros, [names or (UNNAMED,)], zeros)
+
+
+def place(mesh: Mesh, matrix: Array) -> Mesh:
+    """Apply a 4 × 4 transform. A mirror image is wound the other way, so its front stays its front."""
+    linear = matrix[:3, :3]
+    faces = mesh.faces[:, ::-1] if np.linalg.det(linear) < 0 else mesh.faces
+    return replace(mesh, vertices=mesh.vertices @ linear.T + matrix[:3, 3], faces=faces)
+
+
+def join(meshes: Sequence[Mesh]) -> Mesh:
+    if not meshes:
+        raise RaysrpError("the mesh has no faces. Export surfaces, not points or lines.")
+    check_triangle_count(sum(len(mesh.faces) for mesh in meshes))
+    materials: dict[str, int] = {}
+    objects: dict[tuple[str, ...], int] = {}
+
+    def shared_indices(names: Sequence[Any], table: dict[Any, int]) -> Array:
+        return np.array([table.setdefault(name, len(table)) for name in names], np.int32)
+
+    face_material = [shared_indices(mesh.material_names, materials)[mesh.face_material] for mesh in meshes]
+    face_object = [shared_indices(mesh.object_names, objects)[mesh.face_object] for mesh in meshes]
+    starts = np.cumsum([0] + [len(mesh.vertices) for mesh in meshes[:-1]])
+    return Mesh(
+        np.concatenate([mesh.vertices for mesh in meshes]),
+        np.concatenate([mesh.faces + start for mesh, start in zip(meshes, starts, strict=True)]),
+        list(materials),
+        np.concatenate(face_material),
+        list(objects),
+        np.concatenate(face_object),
+    )
+
+
+def from_trimesh(source: Any) -> Mesh:
+    """A trimesh.Trimesh, or a trimesh.Scene with its node transforms and names."""
+    if hasattr(source, "faces") and hasattr(source, "vertices"):
+        return _from_geometry(source, ())
+    if not hasattr(source, "graph"):
+        raise RaysrpError(f"mesh must be a trimesh.Trimesh or trimesh.Scene, not {type(source).__name__}.")
+    graph = source.graph
+    instances = [(node, *graph[node]) for node in graph.nodes_geometry]
+    instances = [entry for entry in instances if len(getattr(source.geometry[entry[2]], "faces", ()))]
+    check_triangle_count(sum(len(source.geometry[key].faces) for _, _, key in instances))
+    pieces = []
+    for node, matrix, key in instances:
+        names = []
+        while node is not None and node != graph.base_frame:
+            names.append(str(node))
+            node = graph.transforms.parents.get(node)
+        pieces.append(place(_from_geometry(source.geometry[key], tuple(names)), matrix))
+    return join(pieces)
+
+
+def _from_geometry(geometry: Any, names: tuple[str, ...]) -> Mesh:
+    material = getattr(getattr(geometry, "visual", None), "material", None)
+    return uniform_mesh(geometry.vertices, geometry.faces, getattr(material, "name", None) or UNNAMED, names)

@@ -1,0 +1,46 @@
+"""Polygons to triangles, concave ones included."""
+
+import mapbox_earcut
+import numpy as np
+
+from raysrp.checks import Array
+from raysrp.spacecraft.mesh import check_triangle_count
+
+
+def triangulate(vertices: Array, corners: Array, sizes: Array) -> tuple[Array, Array]:
+    """Triangles (T, 3) wound like their polygons, and the polygon (T,) that each came from.
+
+    `corners` holds the vertex indices of all polygons end to end, and `sizes` how many each has.
+    """
+    check_triangle_count(int((sizes - 2).sum()))
+    if (sizes == 3).all():
+        return corners.reshape(-1, 3), np.arange(len(sizes))
+    starts = np.cumsum(sizes) - sizes
+    triangles, owners = [], []
+    for size in np.unique(sizes):
+        which = np.flatnonzero(sizes == size)
+        polygons = corners[starts[which, None] + np.arange(size)]
+        spokes = vertices[polygons[:, 1:]] - vertices[polygons[:, :1]]
+        blades = np.cross(spokes[:, :-1], spokes[:, 1:])
+        normals = blades.sum(axis=1)
+        # A fan covers the polygon exactly when none of its blades folds back.
+        folds = np.einsum("pbk,pk->pb", blades, normals) < -1e-12 * (normals**2).sum(axis=1, keepdims=True)
+        fans = ~folds.any(axis=1)
+        steps = np.arange(1, size - 1)
+        triangles.append(polygons[fans][:, np.stack([0 * steps, steps, steps + 1], axis=1)].reshape(-1, 3))
+        owners.append(np.repeat(which[fans], size - 2))
+        for index in np.flatnonzero(~fans):
+            triangles.append(polygons[index][_clip_ears(vertices[polygons[index]], normals[index])])
+            owners.append(np.full(len(triangles[-1]), which[index]))
+    owner = np.concatenate(owners)
+    order = np.argsort(owner, kind="stable")
+    return np.concatenate(triangles)[order], owner[order]
+
+
+def _clip_ears(outline: Array, normal: Array) -> Array:
+    axis = int(np.argmax(np.abs(normal)))
+    flat = np.ascontiguousarray((outline - outline[0])[:, [(axis + 1) % 3, (axis + 2) % 3]])
+    ears = mapbox_earcut.triangulate_float64(flat, np.array([len(flat)], np.uint32)).reshape(-1, 3)
+    first, second = flat[ears[:, 1]] - flat[ears[:, 0]], flat[ears[:, 2]] - flat[ears[:, 0]]
+    backwards = (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) * normal[axis] < 0
+    return np.where(backwards[:, None], ears[:, ::-1], ears)

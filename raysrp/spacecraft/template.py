@@ -1,0 +1,116 @@
+"""Descriptions written for a mesh: one to fill in, or one complete from a few options."""
+
+import json
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+
+from raysrp.errors import RaysrpError
+from raysrp.spacecraft.craft import Part, Spacecraft
+from raysrp.spacecraft.description import from_description, to_body_frame
+from raysrp.spacecraft.materials import DEFAULT, Material
+from raysrp.spacecraft.mesh import UNNAMED, area_vectors
+from raysrp.spacecraft.readers import read_mesh
+
+_MOST_OBJECTS_LISTED = 200
+
+
+def _quoted(text: str) -> str:
+    """A TOML string. JSON's escapes are a subset of TOML's, which also forbids a raw DEL."""
+    return json.dumps(re.sub("[\ud800-\udfff]", "?", text), ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _lines(**values: str | float | None) -> str:
+    return "".join(
+        f"{key} = {_quoted(value) if isinstance(value, str) else repr(float(value))}\n"
+        for key, value in values.items()
+        if value is not None
+    )
+
+
+def from_bare_mesh(
+    path: Path,
+    specular: float | None = None,
+    diffuse: float | None = None,
+    reemit: float | None = None,
+    mtl: bool = False,
+    mass: float | None = None,
+    units: str | None = None,
+    up: str | None = None,
+) -> Spacecraft:
+    """Goes through a description, so that the model file records how it was made."""
+    optics = _lines(specular=specular, diffuse=diffuse, reemit=reemit)
+    if mtl and optics:
+        raise RaysrpError("give either --mtl or --specular and --diffuse, not both.")
+    if not mtl and (specular is None or diffuse is None):
+        raise RaysrpError(
+            f"{path} is a mesh, and has no optics. Give both --specular and --diffuse, or --mtl, "
+            f"or write a description with: raysrp init {path}"
+        )
+    if specular is not None and diffuse is not None:
+        Material(specular, diffuse, reemit or 0.0)  # here its message names the option, not a table
+    text = _lines(name=path.stem, mass=mass) + (f'\n[materials."{DEFAULT}"]\n{optics}' if optics else "")
+    text += "\n[[parts]]\n" + _lines(
+        name=path.stem, mesh=path.name, units=units, up=up, optics="mtl" if mtl else None
+    )
+    return from_description(text, path.parent, mass_required=False)
+
+
+def without_optics(path: Path, units: str | None = None, up: str | None = None) -> Spacecraft:
+    """A black stand-in with the mesh's own material names, good for its shape alone."""
+    mesh = to_body_frame(read_mesh(path), path, units, up)
+    materials = {name: Material(0.0, 0.0) for name in mesh.material_names}
+    return Spacecraft(name=path.stem, parts=[Part(path.stem, mesh)], materials=materials)
+
+
+def template(
+    path: Path, destination: Path, mass: float | None = None, units: str | None = None, up: str | None = None
+) -> str:
+    """A commented description. Mass and optics are left for the user: nothing is guessed."""
+    mesh = to_body_frame(read_mesh(path), path, units, up)
+    areas = np.linalg.norm(area_vectors(mesh.vertices, mesh.faces), axis=1)
+    text = (
+        "# Fill in every ? and remove the # before its line. Then look at the result with `raysrp inspect`.\n"
+    )
+    text += _lines(name=path.stem) + (_lines(mass=mass) or "# mass = ?                    # kg\n")
+    text += "center_of_mass = [0, 0, 0]    # metres; torque is taken about it\n"
+    text += "\n# specular and diffuse are the shares of light that are mirrored and scattered.\n"
+    text += (
+        '# Optional: reemit (share of absorbed light radiated again), back = "material of the other side".\n'
+    )
+    for name, area in zip(mesh.material_names, np.bincount(mesh.face_material, areas), strict=True):
+        note = "; the default, for faces with no material name" if name == UNNAMED else ""
+        text += f"\n[materials.{_quoted(DEFAULT if name == UNNAMED else name)}]    # {area:.4g} m2{note}\n"
+        text += "# specular = ?\n# diffuse = ?\n"
+    text += "\n# Objects in the mesh:\n"
+    listed = list(zip(mesh.object_names, np.bincount(mesh.face_object, areas), strict=True))
+    for names, area in listed[:_MOST_OBJECTS_LISTED]:
+        text += f"#   {' or '.join(map(_quoted, names))}: {area:.4g} m2\n"
+    if len(listed) > _MOST_OBJECTS_LISTED:
+        text += f"#   and {len(listed) - _MOST_OBJECTS_LISTED} more\n"
+    text += "# Size as read: {:.4g} x {:.4g} x {:.4g} m along X, Y, Z\n".format(
+        *np.ptp(mesh.vertices, axis=0)
+    )
+    text += "[[parts]]\n" + _lines(name=path.stem, mesh=_relative(path, destination), units=units, up=up)
+    if units is None and mesh.unit is None:
+        text += '# units = "mm"                # m (the default), cm, mm, in or ft\n'
+    if up is None and path.suffix.lower() not in (".glb", ".gltf"):
+        reason = f"this file {mesh.y_up_sign}" if mesh.y_up_sign else "undoes Blender's export axes"
+        text += f'# up = "y"                    # {reason}\n'
+    return text + (
+        '# objects = ["Wing*"]         # take only these; add a [[parts]] table for the others\n'
+        "\n# [parts.joint]               # turns this part\n"
+        "# axis = [0, 1, 0]\n"
+        "# pivot = [0, 0, 0]\n"
+        "# track = [0, 0, 1]           # the normal to face the Sun; or a fixed `angle = 30.0`\n"
+        "# limits = [-180, 180]\n"
+    )
+
+
+def _relative(path: Path, destination: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), destination.resolve().parent)).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.resolve().as_posix()
