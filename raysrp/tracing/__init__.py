@@ -1,0 +1,1 @@
+"""The pixel array, first hits, reflections and sweeps. Knows nothing of series."""
