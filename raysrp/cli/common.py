@@ -1,0 +1,70 @@
+"""Arguments and printing that several commands share."""
+
+import argparse
+import json
+import re
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from raysrp.errors import RaysrpError
+
+Arguments = argparse.Namespace
+
+
+def command(
+    commands: Any, name: str, run: Callable[[Arguments], int | None], summary: str, example: str
+) -> argparse.ArgumentParser:
+    description = f"{summary[0].upper()}{summary[1:]}."
+    parser = commands.add_parser(name, help=summary, description=description, epilog=f"example:\n  {example}")
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL.h5", help="a model file")
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def add_sun(parser: argparse.ArgumentParser, required: bool) -> None:
+    meaning = "from the spacecraft to the Sun, in the body frame; any length"
+    parser.add_argument(
+        "--sun", nargs=3, type=float, metavar=("X", "Y", "Z"), required=required, help=meaning
+    )
+
+
+def add_output(parser: argparse.ArgumentParser, default: str | None) -> None:
+    meaning = "the file to write" + (f" (default: {default})" if default else "")
+    parser.add_argument("-o", "--output", metavar="FILE", required=default is None, help=meaning)
+
+
+def output_path(given: str | None, source: str, ending: str, *inputs: str) -> Path:
+    """`given`, or a name under outputs/ made from `source`. Never one of the files being read."""
+    path = Path(given) if given is not None else Path("outputs") / f"{Path(source).stem}{ending}"
+    if any(path.resolve() == Path(name).resolve() and Path(name).is_file() for name in (source, *inputs)):
+        raise RaysrpError(f"{path} is being read, and would be lost. Give -o another name.")
+    return path
+
+
+def given(arguments: Arguments, *names: str) -> dict[str, Any]:
+    """The options among `names` that the user set, so that defaults live in the library alone."""
+    return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, default=lambda array: array.tolist()))
+
+
+def print_table(rows: Iterable[Sequence[Any]], right: Sequence[int] = ()) -> None:
+    """Aligned columns; those in `right` are flush right."""
+    # Names come from users' files, and must not steer the terminal.
+    cells = [[re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        padded = (
+            cell.rjust(widths[i]) if i in right else cell.ljust(widths[i]) for i, cell in enumerate(row)
+        )
+        print("  ".join(padded).rstrip())

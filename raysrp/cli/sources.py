@@ -1,0 +1,56 @@
+"""The spacecraft that a command names: a description, a bundled name or a bare mesh."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import raysrp
+from raysrp.cli.common import Arguments, given
+from raysrp.errors import RaysrpError
+
+if TYPE_CHECKING:
+    from raysrp.spacecraft.craft import Spacecraft
+
+
+def add_source(parser: argparse.ArgumentParser) -> None:
+    meaning = "a TOML description, a mesh, or a bundled name such as gps-iir"
+    parser.add_argument("spacecraft", metavar="SPACECRAFT", help=meaning)
+    group = parser.add_argument_group("for a mesh with no description")
+    group.add_argument(
+        "--specular", type=float, metavar="S", help="mirrored share of the light, on every face"
+    )
+    group.add_argument("--diffuse", type=float, metavar="D", help="scattered share")
+    group.add_argument("--reemit", type=float, metavar="R", help="share of absorbed light radiated again")
+    group.add_argument(
+        "--mtl", action="store_true", default=None, help="read Ks and Kd from the .mtl instead"
+    )
+    add_mesh_facts(group)
+
+
+def add_mesh_facts(parser: Any) -> None:
+    parser.add_argument("--mass", type=float, metavar="KG", help="the spacecraft's mass")
+    parser.add_argument("--units", choices=["m", "cm", "mm", "in", "ft"], help="of the mesh (default: m)")
+    parser.add_argument("--up", choices=["y", "z"], help="y undoes Blender's export axes (default for glTF)")
+
+
+def mesh_options(arguments: Arguments) -> dict[str, Any]:
+    return given(arguments, "specular", "diffuse", "reemit", "mtl", "mass", "units", "up")
+
+
+def is_mesh(source: str) -> bool:
+    from raysrp.spacecraft.readers import MESH_SUFFIXES
+
+    return Path(source).suffix.lower() in MESH_SUFFIXES
+
+
+def load_source(arguments: Arguments) -> "Spacecraft":
+    from raysrp.spacecraft.template import from_bare_mesh
+
+    options = mesh_options(arguments)
+    if is_mesh(arguments.spacecraft):
+        return from_bare_mesh(Path(arguments.spacecraft), **options)
+    if options:
+        raise RaysrpError(
+            f"--{next(iter(options))} is for a mesh with no description. Set it in {arguments.spacecraft}."
+        )
+    return raysrp.load_spacecraft(arguments.spacecraft)

@@ -1,0 +1,82 @@
+"""What all raysrp HDF5 files share: the header, checked datasets and safe opening."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import h5py
+import numpy as np
+
+from raysrp import limits
+from raysrp.checks import Array
+from raysrp.errors import RaysrpError, located
+from raysrp.files import PathLike, read_bytes, write_atomically
+from raysrp.version import __version__
+
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+@contextmanager
+def create(path: PathLike, kind: str, version: int) -> Iterator[h5py.File]:
+    """The file is made in memory, since HDF5 does not recover from a disk that fills under it."""
+    memory = io.BytesIO()
+    # The 1.8 layout has checksums on its metadata, and every HDF5 library since 2008 reads it.
+    with h5py.File(memory, "w", libver=("v108", "v108")) as file:
+        file.attrs.update(format=kind, format_version=version, generator=f"raysrp {__version__}")
+        yield file
+    write_atomically(path, memory.getvalue())
+
+
+@contextmanager
+def opened(path: PathLike, kind: str, version: int) -> Iterator[h5py.File]:
+    content = read_bytes(path, limits.MODEL_FILE_BYTES)
+    if not content.startswith(_SIGNATURE[: len(content)]):
+        raise RaysrpError(f"{path} is not an HDF5 file, so it is no {kind}. Make one with raysrp.")
+    with located(path):
+        try:
+            with h5py.File(io.BytesIO(content), "r") as file:
+                if str(file.attrs.get("format")) != kind:
+                    raise RaysrpError(f"this HDF5 file is not a {kind}. Make one with raysrp.")
+                if not 1 <= (found := file.attrs["format_version"]) <= version:
+                    raise RaysrpError(
+                        f"it has format version {found}, and raysrp {__version__} reads up to version "
+                        f"{version}. Upgrade to a newer raysrp."
+                    )
+                yield file
+        except (
+            OSError,
+            KeyError,
+            ValueError,
+            TypeError,
+            RuntimeError,
+            AttributeError,
+            OverflowError,
+        ) as error:
+            raise RaysrpError(
+                f"the file is truncated or damaged ({error}). Copy or build it again."
+            ) from None
+
+
+def put(group: h5py.Group, name: str, array: Array, **attributes: Any) -> None:
+    compression = "gzip" if array.dtype.kind in "iu" else None
+    dataset = group.create_dataset(name, data=array, fletcher32=array.size > 0, compression=compression)
+    dataset.attrs.update(attributes)
+
+
+def get(group: h5py.Group, name: str, shape: tuple[int | None, ...]) -> Array:
+    """A dataset of finite numbers with `shape`, in which None stands for any length."""
+    dataset = group[name]
+    fits = len(dataset.shape) == len(shape) and all(
+        wanted in (None, found) for wanted, found in zip(shape, dataset.shape, strict=False)
+    )
+    if not fits or dataset.nbytes > limits.MODEL_FILE_BYTES:
+        raise ValueError(f"{dataset.name} has the wrong shape, {dataset.shape}")
+    array = dataset[()]
+    if not np.isfinite(array).all():
+        raise ValueError(f"{dataset.name} holds NaN or infinity")
+    return array.astype(float) if array.dtype.kind == "f" else array
+
+
+def plain_attributes(group: h5py.Group) -> dict[str, Any]:
+    return {key: value.tolist() if hasattr(value, "tolist") else value for key, value in group.attrs.items()}

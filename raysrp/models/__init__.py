@@ -1,0 +1,1 @@
+"""Force as a function of Sun direction. Knows nothing of meshes or files."""

@@ -1,0 +1,119 @@
+"""Real spherical harmonics: f = Σ (C cos mλ + S sin mλ) P̄(n,m)(cos θ) (Farrés et al., Eq. 14)."""
+
+import numpy as np
+
+from raysrp.checks import Array
+from raysrp.compiled import kernel
+from raysrp.models import legendre
+from raysrp.models.series import CHANNELS, Expansion
+
+_BLOCK = 64  # directions evaluated side by side, so that the compiler can vectorise over them
+# Rows of the work array: the direction, (x + iy)ᵐ, two Legendre values, and six sums over degree.
+_X, _Y, _Z, _COS, _SIN, _Q, _BEFORE, _SUMS, _WORK = (_BLOCK * row for row in (0, 1, 2, 3, 4, 5, 6, 7, 13))
+
+
+class Harmonics(Expansion):
+    """`coefficients` has shape (7, 2, N + 1, N + 1): channel, cos|sin, degree, order."""
+
+    basis = "sh"
+
+    def __init__(self, coefficients: Array) -> None:
+        super().__init__(coefficients)
+        self._packed: dict[str, tuple[Array, Array, Array]] = {}
+
+    def packed(self, quantity: str) -> tuple[Array, Array, Array]:
+        if quantity not in self._packed:
+            self._packed[quantity] = pack(self.coefficients[CHANNELS[quantity]])
+        return self._packed[quantity]
+
+    def values(self, quantity: str, suns: Array) -> Array:
+        values = _evaluate(*self.packed(quantity), suns)
+        return values[:, :1] if quantity == "area" else values
+
+    def gradient(self, suns: Array) -> Array:
+        return _gradient(*self.packed("force"), suns)
+
+    def truncated(self, degree: int) -> "Harmonics":
+        return Harmonics(self.coefficients[..., : degree + 1, : degree + 1])
+
+
+def pack(coefficients: Array) -> tuple[Array, Array, Array]:
+    """Up to three channels in the order they are summed: Q(m,m), where each order starts, and the terms.
+
+    A term is a, b of the recurrence and then C, S of each channel. An order stops at its last
+    non-zero term, so a pruned model is faster.
+    """
+    degree = coefficients.shape[2] - 1
+    orders = []
+    for m in range(degree + 1):
+        terms = np.zeros((degree - m + 1, 8))
+        terms[:, 0], terms[:, 1] = legendre.recurrence(m, degree)
+        terms[:, 2 : 2 + 2 * len(coefficients)] = coefficients[:, :, m:, m].reshape(-1, len(terms)).T
+        orders.append(terms[: 1 + np.flatnonzero(terms[:, 2:].any(axis=1)).max(initial=-1 if m else 0)])
+    return (
+        legendre.sectoral(degree),
+        np.cumsum([0] + [len(terms) for terms in orders]),
+        np.concatenate(orders),
+    )
+
+
+@kernel
+def _evaluate(seeds: Array, starts: Array, terms: Array, suns: Array) -> Array:
+    values, work = np.zeros((len(suns), 3)), np.empty(_WORK)
+    for first in range(0, len(suns), _BLOCK):
+        count = min(_BLOCK, len(suns) - first)
+        for i in range(count):
+            work[_X + i], work[_Y + i], work[_Z + i] = (
+                suns[first + i, 0],
+                suns[first + i, 1],
+                suns[first + i, 2],
+            )
+            work[_COS + i], work[_SIN + i] = 1.0, 0.0
+        for m in range(len(seeds)):
+            for i in range(count):
+                work[_Q + i] = seeds[m]
+            for row in range(7):
+                for i in range(count):
+                    work[_BEFORE + row * _BLOCK + i] = 0.0
+            for t in range(starts[m], starts[m + 1]):
+                a, b = terms[t, 0], terms[t, 1]
+                weights = (terms[t, 2], terms[t, 3], terms[t, 4], terms[t, 5], terms[t, 6], terms[t, 7])
+                for i in range(count):
+                    q = work[_Q + i]
+                    for k in range(6):
+                        work[_SUMS + k * _BLOCK + i] += weights[k] * q
+                    work[_Q + i], work[_BEFORE + i] = a * work[_Z + i] * q - b * work[_BEFORE + i], q
+            for i in range(count):
+                cosine, sine = work[_COS + i], work[_SIN + i]
+                for k in range(3):
+                    at = _SUMS + 2 * k * _BLOCK + i
+                    values[first + i, k] += work[at] * cosine + work[at + _BLOCK] * sine
+                work[_COS + i] = cosine * work[_X + i] - sine * work[_Y + i]
+                work[_SIN + i] = cosine * work[_Y + i] + sine * work[_X + i]
+    return values
+
+
+@kernel
+def _gradient(seeds: Array, starts: Array, terms: Array, suns: Array) -> Array:
+    """The series is a polynomial in x, y and z, and d(x + iy)ᵐ/dx = m (x + iy)ᵐ⁻¹."""
+    gradient, sums, slopes = np.zeros((len(suns), 3, 3)), np.empty(6), np.empty(6)
+    for i in range(len(suns)):
+        x, y, z = suns[i, 0], suns[i, 1], suns[i, 2]
+        cosine, sine, lower_cosine, lower_sine = 1.0, 0.0, 0.0, 0.0
+        for m in range(len(seeds)):
+            q, before, slope, slope_before = seeds[m], 0.0, 0.0, 0.0
+            for k in range(6):
+                sums[k] = slopes[k] = 0.0
+            for t in range(starts[m], starts[m + 1]):
+                for k in range(6):
+                    sums[k] += terms[t, 2 + k] * q
+                    slopes[k] += terms[t, 2 + k] * slope
+                slope, slope_before = terms[t, 0] * (q + z * slope) - terms[t, 1] * slope_before, slope
+                q, before = terms[t, 0] * z * q - terms[t, 1] * before, q
+            for k in range(3):
+                gradient[i, k, 0] += m * (sums[2 * k] * lower_cosine + sums[2 * k + 1] * lower_sine)
+                gradient[i, k, 1] += m * (sums[2 * k + 1] * lower_cosine - sums[2 * k] * lower_sine)
+                gradient[i, k, 2] += slopes[2 * k] * cosine + slopes[2 * k + 1] * sine
+            lower_cosine, lower_sine = cosine, sine
+            cosine, sine = cosine * x - sine * y, cosine * y + sine * x
+    return gradient

@@ -1,0 +1,1 @@
+"""The steps of a build, where spacecraft, tracer and models meet."""

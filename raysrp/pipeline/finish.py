@@ -1,0 +1,34 @@
+"""From a fitted series to a model that knows its errors."""
+
+from dataclasses import replace
+
+from raysrp.errors import RaysrpError
+from raysrp.model import Model
+from raysrp.models.harmonics import Harmonics
+from raysrp.models.quadrature import cross_check
+from raysrp.models.record import Record, measure_errors
+from raysrp.models.series import Series
+
+
+class ToleranceError(RaysrpError):
+    """A build missed its tolerance. `model` is the best it made."""
+
+    def __init__(self, message: str, model: Model | None = None) -> None:
+        super().__init__(message)
+        self.model = model
+
+
+def finish(series: Series, record: Record, check: bool) -> Model:
+    errors = measure_errors(series, record)
+    if check and isinstance(series, Harmonics) and record.samples:
+        errors["pyshtools_difference"] = cross_check(series, record.samples.values)
+    return Model(series, replace(record, errors=errors))
+
+
+def missed(model: Model, obstacle: str) -> ToleranceError:
+    return ToleranceError(
+        f"the tolerance of {model.settings['tolerance']:g} was not reached: {obstacle}. The best model, of "
+        f"degree {model.degree}, has a relative RMS force error of {model.errors['force_relative_rms']:.3g}. "
+        "Loosen the tolerance, or allow a higher degree or a finer pixel.",
+        model,
+    )

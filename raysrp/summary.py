@@ -1,0 +1,65 @@
+"""A model in words, for the terminal and the report."""
+
+from raysrp.model import Model
+
+_BASES = {
+    "sh": "spherical harmonics to degree {degree}",
+    "fourier": "Fourier series in the Earth-probe-Sun angle, to harmonic {degree}",
+}
+
+
+def kind_of(model: Model) -> str:
+    if model.basis == "cannonball":
+        return "cannonball of {:.6g} m², Cr = {:.6g}".format(*model.coefficients)
+    if model.basis == "plates":
+        return f"{len(model.coefficients)} flat plates"
+    return _BASES[model.basis].format(degree=model.degree)
+
+
+def describe(model: Model) -> list[tuple[str, str]]:
+    settings, errors, record = model.settings, model.errors, model._record
+    rows = [
+        ("Spacecraft", model.name),
+        ("Mass", "not given" if model.mass is None else f"{model.mass:g} kg"),
+        ("Centre of mass", "({:g}, {:g}, {:g}) m".format(*record.center_of_mass)),
+        ("Irradiance", f"{model.irradiance:g} W/m² at 1 au"),
+        ("Model", kind_of(model)),
+    ]
+    if "pruned_below" in settings:
+        kept = f"{(model.coefficients != 0).sum():,} force coefficients kept"
+        rows.append(("Pruned", f"below {settings['pruned_below']:g} of the RMS; {kept}"))
+    if "pixel" in settings:
+        tracing = f"{settings['pixel'] * 1000:.4g} mm pixel, first hits by {settings['first_hits']}, "
+        tracing += f"reflections: {settings['reflections']}"
+        if settings["reflections"] and settings["reflection_stride"] > 1:
+            tracing += f" at stride {settings['reflection_stride']}"
+        if settings["diffuse_rays"]:
+            tracing += f", {settings['diffuse_rays']} diffuse rays with seed {settings['seed']}"
+        rows.append(("Tracing", tracing))
+    if record.samples:
+        rows.append(("Fitted to", f"{len(record.samples.suns):,} directions"))
+    if "directions" in errors:
+        rows.append(("Checked on", f"{int(errors['directions']):,} other directions"))
+    if "tolerance" in settings:
+        verdict = "reached" if errors["force_relative_rms"] <= settings["tolerance"] else "NOT reached"
+        rows.append(("Tolerance", f"{settings['tolerance']:g}, {verdict}"))
+    for label, key, unit in [
+        ("Force error", "force", "m²"),
+        ("  from the pixel", "pixel", "m²"),
+        ("  from truncation", "truncation", "m²"),
+        ("Torque error", "torque", "m³"),
+        ("Area error", "area", "m²"),
+    ]:
+        if f"{key}_rms" in errors:
+            rows.append((label, error_in_words(errors, key, unit)))
+    if "pyshtools_difference" in errors:
+        rows.append(
+            ("Cross-check", f"coefficients within {errors['pyshtools_difference']:.1e} of pyshtools'")
+        )
+    return rows
+
+
+def error_in_words(errors: dict[str, float], key: str, unit: str) -> str:
+    relative = errors.get(f"{key}_relative_rms")
+    share = "" if relative is None else f" ({100 * relative:.3g}%)"
+    return f"RMS {errors[f'{key}_rms']:.3g} {unit}{share}, maximum {errors[f'{key}_max']:.3g} {unit}"
