@@ -1,0 +1,18 @@
+#!/usr/bin/env python3
+"""Install what the tests need and run them. Other arguments go to pytest."""
+
+import argparse
+import subprocess
+import sys
+
+from environment import ROOT, prepare
+
+parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+parser.add_argument("--lint", action="store_true", help="first run ruff, mypy and import-linter")
+options, for_pytest = parser.parse_known_args()
+
+python = prepare(["dev"])
+linters = [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"]]
+for tool, *arguments in [*(linters if options.lint else []), ["pytest", "-n", "auto", *for_pytest]]:
+    if status := subprocess.call([python.with_name(tool), *arguments], cwd=ROOT):
+        sys.exit(status)

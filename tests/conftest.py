@@ -1,0 +1,67 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import raysrp
+from raysrp.cli import main
+from tests.helpers import lopsided_craft, shared_file
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=30,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def gps():
+    return raysrp.load_spacecraft("gps-iir")
+
+
+@pytest.fixture(scope="session")
+def lro():
+    with pytest.warns(raysrp.RaysrpWarning, match="Blender"):
+        return raysrp.load_spacecraft(shared_file("meshes/lro/lro.toml"))
+
+
+@pytest.fixture(scope="session")
+def lopsided():
+    return lopsided_craft()
+
+
+@pytest.fixture(scope="session")
+def model(lopsided):
+    """Has no symmetry, so that a swapped axis or a flipped sign shows."""
+    return raysrp.build(lopsided, degree=8, pixel=0.05)
+
+
+@pytest.fixture(scope="session")
+def yaw_model():
+    return raysrp.build(lopsided_craft(tracking=True), degree=12, basis="fourier", pixel=0.05)
+
+
+@pytest.fixture(scope="session")
+def model_file(model, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "lopsided.h5"
+    model.save(path)
+    return path
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in a scratch folder, checks its exit status, and returns what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        try:
+            returned = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            returned = stop.code
+        printed = capsys.readouterr()
+        assert returned == status, printed.err
+        return printed
+
+    return run

@@ -1,0 +1,113 @@
+import hashlib
+import os
+import shutil
+
+import h5py
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+import raysrp
+from tests.helpers import DATA, lopsided_craft, refused
+
+SUNS = [[0.6, 0, 0.8], [-1, 0, 0.1]]
+
+
+def contents(path):
+    """Every attribute and dataset of a file, but for the version of the program that wrote it."""
+    found = {}
+
+    def visit(name, item):
+        found.update({f"{name}@{key}": np.asarray(value).tolist() for key, value in item.attrs.items()})
+        if isinstance(item, h5py.Dataset):
+            found[name] = np.asarray(item[()]).tolist()
+
+    with h5py.File(path) as file:
+        visit("", file)
+        file.visititems(visit)
+    del found["@generator"]
+    return found
+
+
+@pytest.mark.parametrize("basis", ["sh", "fourier", "plates", "cannonball"])
+def test_a_saved_model_comes_back_whole(tmp_path, basis):
+    model = raysrp.build(lopsided_craft(tracking=True), basis=basis, pixel=0.2, irradiance=1367)
+    model.save(tmp_path / "a.h5")
+    loaded = raysrp.load_model(tmp_path / "a.h5")
+    for method in ("force", "torque", "area", "jacobian"):
+        assert_array_equal(getattr(loaded, method)(SUNS), getattr(model, method)(SUNS))
+    assert (loaded.name, loaded.mass, loaded.irradiance, loaded.basis) == ("lopsided", 100, 1367, basis)
+    assert (loaded.settings, loaded.errors) == (model.settings, model.errors)
+    loaded.save(tmp_path / "b.h5")
+    assert contents(tmp_path / "b.h5") == contents(tmp_path / "a.h5")
+
+
+def test_the_file_records_its_sources(tmp_path):
+    source = DATA / "description-v1"
+    raysrp.build(raysrp.load_spacecraft(source / "craft.toml"), 2, pixel=0.2).save(tmp_path / "a.h5")
+    found = contents(tmp_path / "a.h5")
+    assert found["spacecraft/description"] == (source / "craft.toml").read_bytes()
+    digest = hashlib.sha256((source / "squares.obj").read_bytes()).hexdigest().encode()
+    assert found["spacecraft/mesh_sha256"] == [[b"body", digest], [b"wing", digest], [b"flap", digest]]
+    assert (found["coefficients/torque@units"], found["settings@pixel"]) == ("m^3", 0.2)
+    assert np.shape(found["samples/force"]) == (36, 3)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda path: path.unlink(), "no such file"),
+        (lambda path: path.write_bytes(b""), "is empty"),
+        (lambda path: path.write_bytes(path.read_bytes()[:5000]), "truncated or damaged"),
+        (lambda path: path.write_text("v 0 0 0"), "not an HDF5 file"),
+        (lambda path: h5py.File(path, "w").close(), "not a raysrp model"),
+        (lambda path: (path.unlink(), path.mkdir()), "is a folder"),
+    ],
+)
+def test_unusable_files(model_file, tmp_path, change, message):
+    path = tmp_path / "bad.h5"
+    shutil.copy(model_file, path)
+    change(path)
+    with refused(rf"bad\.h5.*{message}"):
+        raysrp.load_model(path)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda file: file.attrs.update(format_version=2), "version 2.*Upgrade"),
+        (lambda file: file.attrs.update(degree=5), "wrong shape"),
+        (lambda file: file.attrs.update(mass=-1), "mass"),
+        (lambda file: file.pop("coefficients"), "damaged"),
+        (lambda file: file["coefficients/force"].__setitem__(0, np.nan), "NaN"),
+    ],
+)
+def test_edited_files(model_file, tmp_path, change, message):
+    with h5py.File(shutil.copy(model_file, tmp_path / "bad.h5"), "r+") as file:
+        change(file)
+    with refused(message):
+        raysrp.load_model(tmp_path / "bad.h5")
+
+
+@given(offset=st.integers(0, 3 * 2 * 81 * 8 - 1))
+def test_a_flipped_bit_in_the_coefficients_is_noticed(model_file, tmp_path, offset):
+    with h5py.File(model_file) as file:
+        start = file["coefficients/force"].id.get_chunk_info(0).byte_offset
+    content = bytearray(model_file.read_bytes())
+    content[start + offset] ^= 4
+    (tmp_path / "bad.h5").write_bytes(content)
+    with refused("damaged"):
+        raysrp.load_model(tmp_path / "bad.h5")
+
+
+def test_a_failed_save_leaves_the_old_file_and_nothing_else(model, tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "a.h5").write_bytes(b"earlier")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with refused("No space left"):
+        model.save(tmp_path / "a.h5")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
