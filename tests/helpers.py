@@ -101,3 +101,8 @@ def central_differences(function, point, step):
 
 def refused(match):
     return pytest.raises(raysrp.RaysrpError, match=match)
+
+
+def areas_by_material(mesh):
+    areas = trimesh.triangles.area(mesh.vertices[mesh.faces])
+    return dict(zip(mesh.material_names, np.bincount(mesh.face_material, areas), strict=True))

@@ -116,7 +116,7 @@ def to_body_frame(mesh: Mesh, path: Path, units: str | None, up: str | None) -> 
     matrix[:3, :3] = scale * _UP_AXES[checks.choice("up", up, _UP_AXES)]
     mesh = place(mesh, matrix)
     size = float(np.linalg.norm(np.ptp(mesh.vertices, axis=0)))
-    if units is None and size > SUSPICIOUS_SIZE:
+    if units is None and mesh.unit is None and size > SUSPICIOUS_SIZE:
         warn(
             f"{path} is {size:,.0f} m across, which suggests millimetres. "
             'Set units = "mm" (--units mm), or units = "m" if it really is that large.'

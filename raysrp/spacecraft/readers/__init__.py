@@ -14,6 +14,13 @@ from raysrp.spacecraft.mesh import Mesh
 
 MESH_SUFFIXES = {
     ".obj": "obj",
+    ".stl": "stl",
+    ".ply": "ply",
+    ".gltf": "gltf",
+    ".glb": "gltf",
+    ".dae": "collada",
+    ".step": "step",
+    ".stp": "step",
 }
 
 
@@ -24,7 +31,8 @@ def read_mesh(path: Path, encoding: str | None = None) -> Mesh:
         raise RaysrpError(f"{path} is not a known kind of mesh. Export it as {', '.join(MESH_SUFFIXES)}.")
     content = read_bytes(path, limits.MESH_FILE_BYTES)
     try:
-        mesh = importlib.import_module(f"{__name__}.{module}").read(content, path, encoding)
+        with np.errstate(all="ignore"):  # Mesh itself refuses coordinates that are not finite
+            mesh = importlib.import_module(f"{__name__}.{module}").read(content, path, encoding)
     except RaysrpError as error:
         raise RaysrpError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
     return replace(mesh.keep(np.ones(len(mesh.faces), bool)), sha256=hashlib.sha256(content).hexdigest())

@@ -26,7 +26,7 @@ _NO_SURFACE = {
 }
 # 3ds Max names materials "Material #25", so a hash before a digit is no comment.
 _COMMENT_AFTER_NAME = re.compile(r"\s#(?!\d).*")
-_TEXTURE_AND_NORMAL = re.compile(r"/[-0-9/]*")
+_TEXTURE_AND_NORMAL = re.compile(r"/(?<=[0-9]/)[-0-9/]*")
 _VERTEX_COLUMNS = (3, 4, 6, 7)  # x y z, then perhaps a weight or a colour
 
 
