@@ -16,20 +16,21 @@ VIEW_PIXELS = 480
 
 
 def portray(craft: Spacecraft, record: Record) -> Record:
-    views = [render(craft, eye, VIEW_PIXELS) for eye in CORNERS]
     return replace(
         record,
         mass=craft.mass,
         center_of_mass=craft.center_of_mass,
         description=craft._description,
         mesh_hashes=craft._mesh_hashes,
-        views=Views(
-            np.array([view.material for view in views]),
-            np.array([view.shade for view in views]),
-            np.array([view.axes for view in views]),
-            craft._surface.material_names,
-        ),
+        views=corner_views(craft, VIEW_PIXELS),
     )
+
+
+def corner_views(craft: Spacecraft, pixels: int) -> Views:
+    material, _, shade, axes = map(
+        np.array, zip(*(render(craft, eye, pixels) for eye in CORNERS), strict=True)
+    )
+    return Views(material, shade, axes, craft._surface.material_names)
 
 
 def derive_plates(craft: Spacecraft) -> Plates:

@@ -1,0 +1,99 @@
+"""Commands for getting a spacecraft right: init and inspect."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from raysrp.cli.common import Arguments, add_output, add_sun, command, given, output_path, print_table
+from raysrp.cli.sources import add_mesh_facts, add_source, is_mesh, load_source, mesh_options
+from raysrp.errors import RaysrpError
+
+if TYPE_CHECKING:
+    from raysrp.spacecraft.craft import Spacecraft
+
+
+def register(commands: Any) -> None:
+    summary = "write a description to fill in for a mesh"
+    parser = command(commands, "init", _init, summary, "raysrp init craft.obj --up y --mass 1100")
+    parser.add_argument("mesh", metavar="MESH", help="an OBJ, STL, PLY, glTF, COLLADA or STEP file")
+    add_output(parser, "MESH.toml in the current folder")
+    parser.add_argument("--force", action="store_true", help="replace an existing description")
+    add_mesh_facts(parser)
+
+    summary = "print a spacecraft's size, areas and mesh problems, and draw it"
+    parser = command(commands, "inspect", _inspect, summary, "raysrp inspect gps-iir --sun 1 1 1")
+    add_source(parser)
+    add_sun(parser, required=False)
+    add_output(parser, "outputs/NAME.png")
+
+
+def _init(arguments: Arguments) -> None:
+    from raysrp.checks import positive
+    from raysrp.files import write_atomically
+    from raysrp.spacecraft.template import template
+
+    mesh = Path(arguments.mesh)
+    output = output_path(arguments.output or f"{mesh.stem}.toml", arguments.mesh, "")
+    if output.exists() and not arguments.force:
+        raise RaysrpError(f"{output} exists. Give -o another name, or --force to replace it.")
+    if arguments.mass is not None:
+        positive("--mass", arguments.mass)
+    write_atomically(output, template(mesh, output, **given(arguments, "mass", "units", "up")))
+    print(f"Wrote {output}. Fill in every ? there, then run: raysrp inspect {output}")
+
+
+def _inspect(arguments: Arguments) -> None:
+    from raysrp.directions import unit_vectors
+    from raysrp.report import canvas
+    from raysrp.report.inspection import inspection_figure
+    from raysrp.spacecraft.template import without_optics
+
+    output = output_path(arguments.output, arguments.spacecraft, ".png")
+    canvas.picture_kind(output)
+    sun = None if arguments.sun is None else unit_vectors(arguments.sun)[0][0]
+    bare = is_mesh(arguments.spacecraft) and not mesh_options(arguments).keys() - {"units", "up", "mass"}
+    if bare:
+        craft = without_optics(Path(arguments.spacecraft), arguments.units, arguments.up)
+    else:
+        craft = load_source(arguments)
+    _print_survey(craft, bare)
+    if sun is not None:
+        _print_loads(craft, sun, bare)
+    canvas.save(inspection_figure(craft, sun), output)
+    print(f"\nPicture written to {output}")
+
+
+def _print_survey(craft: "Spacecraft", bare: bool) -> None:
+    from raysrp.spacecraft.survey import patches, problems
+
+    surface = craft._surface
+    extents = [
+        (f"Along {axis}", f"{high - low:.5g} m, from {low:.5g} to {high:.5g}")
+        for axis, low, high in zip("XYZ", *craft.bounds, strict=True)
+    ]
+    print_table([("Spacecraft", craft.name), ("Triangles", f"{len(surface.faces):,}"), *extents])
+    rows = [["Part", "Material", "Triangles", "Area m²", "Specular", "Diffuse", "Reemit", "Back"]]
+    for part, index, triangles, area in patches(craft):
+        material = surface.materials[index]
+        shares = [f"{share:g}" for share in (material.specular, material.diffuse, material.reemit)]
+        name = surface.material_names[index]
+        rows.append([part, name, f"{triangles:,}", f"{area:.5g}", *shares, material.back or "the same"])
+    print()
+    print_table([row[:4] if bare else row for row in rows], right=range(2, 7))
+    found = problems(craft)
+    print("\nMesh problems:" if found else "\nNo mesh problems.")
+    print_table([("", *finding) for finding in found])
+
+
+def _print_loads(craft: "Spacecraft", sun: Any, bare: bool) -> None:
+    from raysrp.tracing.settings import settle
+    from raysrp.tracing.tracer import loads_by_part
+
+    loads = loads_by_part(craft, settle(craft), sun)
+    rows = [["Part", "Sunlit m²", *(f"Force {a} m²" for a in "XYZ"), *(f"Torque {a} m³" for a in "XYZ")]]
+    decimals = max(0, 4 - int(f"{craft.size**2 / 10:e}".partition("e")[2]))
+    for name, load in zip([*craft.part_names, "Total"], [*loads, loads.sum(axis=0)], strict=True):
+        rows.append([name, *(f"{value:z.{decimals}f}" for value in (load[6], *load[:6]))])
+    print()
+    print_table([row[:2] if bare else row for row in rows], right=range(1, 8))
+    if bare:
+        print("Forces need optics: give --specular and --diffuse, or inspect a description.")
