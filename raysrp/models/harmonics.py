@@ -3,13 +3,13 @@
 import numpy as np
 
 from raysrp.checks import Array
-from raysrp.compiled import kernel
+from raysrp.compiled import inline_kernel, kernel
 from raysrp.models import legendre
 from raysrp.models.series import CHANNELS, Expansion
 
 _BLOCK = 64  # directions evaluated side by side, so that the compiler can vectorise over them
 # Rows of the work array: the direction, (x + iy)ᵐ, two Legendre values, and six sums over degree.
-_X, _Y, _Z, _COS, _SIN, _Q, _BEFORE, _SUMS, _WORK = (_BLOCK * row for row in (0, 1, 2, 3, 4, 5, 6, 7, 13))
+_X, _Y, _Z, _COS, _SIN, _Q, _BEFORE, _SUMS, _ROWS = 0, 1, 2, 3, 4, 5, 6, 7, 13
 
 
 class Harmonics(Expansion):
@@ -57,39 +57,46 @@ def pack(coefficients: Array) -> tuple[Array, Array, Array]:
     )
 
 
+@inline_kernel
+def _term(terms: Array, t: int, present: bool) -> tuple[float, ...]:
+    if not present:
+        return 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+    return terms[t, 0], terms[t, 1], terms[t, 2], terms[t, 3], terms[t, 4], terms[t, 5], terms[t, 6], terms[t, 7]
+
+
 @kernel
 def _evaluate(seeds: Array, starts: Array, terms: Array, suns: Array) -> Array:
-    values, work = np.zeros((len(suns), 3)), np.empty(_WORK)
+    values, work = np.zeros((len(suns), 3)), np.empty((_ROWS, _BLOCK))
     for first in range(0, len(suns), _BLOCK):
         count = min(_BLOCK, len(suns) - first)
         for i in range(count):
-            work[_X + i], work[_Y + i], work[_Z + i] = (
+            work[_X, i], work[_Y, i], work[_Z, i] = (
                 suns[first + i, 0],
                 suns[first + i, 1],
                 suns[first + i, 2],
             )
-            work[_COS + i], work[_SIN + i] = 1.0, 0.0
+            work[_COS, i], work[_SIN, i] = 1.0, 0.0
         for m in range(len(seeds)):
             for i in range(count):
-                work[_Q + i] = seeds[m]
+                work[_Q, i] = seeds[m]
             for row in range(7):
                 for i in range(count):
-                    work[_BEFORE + row * _BLOCK + i] = 0.0
-            for t in range(starts[m], starts[m + 1]):
-                a, b = terms[t, 0], terms[t, 1]
-                weights = (terms[t, 2], terms[t, 3], terms[t, 4], terms[t, 5], terms[t, 6], terms[t, 7])
+                    work[_BEFORE + row, i] = 0.0
+            # Two terms a pass halve the loads and stores of the sums.
+            for t in range(starts[m], starts[m + 1], 2):
+                one, two = _term(terms, t, True), _term(terms, t + 1, t + 1 < starts[m + 1])
                 for i in range(count):
-                    q = work[_Q + i]
+                    z, q = work[_Z, i], work[_Q, i]
+                    following = one[0] * z * q - one[1] * work[_BEFORE, i]
                     for k in range(6):
-                        work[_SUMS + k * _BLOCK + i] += weights[k] * q
-                    work[_Q + i], work[_BEFORE + i] = a * work[_Z + i] * q - b * work[_BEFORE + i], q
+                        work[_SUMS + k, i] += one[2 + k] * q + two[2 + k] * following
+                    work[_Q, i], work[_BEFORE, i] = two[0] * z * following - two[1] * q, following
             for i in range(count):
-                cosine, sine = work[_COS + i], work[_SIN + i]
+                cosine, sine = work[_COS, i], work[_SIN, i]
                 for k in range(3):
-                    at = _SUMS + 2 * k * _BLOCK + i
-                    values[first + i, k] += work[at] * cosine + work[at + _BLOCK] * sine
-                work[_COS + i] = cosine * work[_X + i] - sine * work[_Y + i]
-                work[_SIN + i] = cosine * work[_Y + i] + sine * work[_X + i]
+                    values[first + i, k] += work[_SUMS + 2 * k, i] * cosine + work[_SUMS + 2 * k + 1, i] * sine
+                work[_COS, i] = cosine * work[_X, i] - sine * work[_Y, i]
+                work[_SIN, i] = cosine * work[_Y, i] + sine * work[_X, i]
     return values
 
 

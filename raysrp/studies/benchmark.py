@@ -40,7 +40,7 @@ def _converged(craft: Spacecraft, reflections: int) -> Array:
 
 
 def _race(craft: Spacecraft, pixel: float, reflections: int) -> tuple[float, Array, float, Array]:
-    """Seconds a direction and forces: ours, then the baseline's. Each direction is a whole call of its own."""
+    """Seconds a direction and forces: ours, then the baseline's. Each direction is one whole call."""
     ours = partial(raysrp.trace, craft, pixel=pixel, reflections=reflections, workers=1)
     force, baseline = ours(SUNS).force, Baseline(craft)
     seconds = sum(best_seconds(partial(ours, sun)) for sun in SUNS)

@@ -19,7 +19,7 @@ from raysrp.tracing.pixels import PixelArray, Spans
 from raysrp.tracing.scene import Facets
 
 Vector = tuple[float, float, float]
-_CLEARANCE = 3.0  # nudges between a face and the start of a ray that leaves it: past any lifted copy
+CLEARANCE = 3.0  # nudges between a face and the start of a ray that leaves it: past any lifted copy
 
 
 class Rays(NamedTuple):
@@ -142,7 +142,7 @@ def leave(hits: Rays, count: int, facets: Facets, diffuse_rays: int, chance: Arr
         mirror = _step(heading, -2 * approach, normal)
         if approach >= 0:
             normal = (-normal[0], -normal[1], -normal[2])
-        start = _step(_row(hits.point, i), _CLEARANCE * facets.nudge, normal)
+        start = _step(_row(hits.point, i), CLEARANCE * facets.nudge, normal)
         scatters = diffuse_rays if lambertian > 0 else 0
         if hits.scattered[i] and scatters:
             total = mirrored + lambertian

@@ -13,9 +13,9 @@ import numpy as np
 from raysrp.checks import Array
 from raysrp.compiled import inline_kernel, kernel
 from raysrp.tracing.pixels import PixelArray, Spans, empty_spans
+from raysrp.tracing.scratch import scratch
 
-SPANS_PER_BATCH = 1 << 16
-ROWS_PER_BATCH = 256  # about the fewest: each batch has to find its active triangles anew
+SPANS_PER_BATCH = 1 << 18
 
 # An active triangle: three edges, each (y, x, dx/dy, depth, ddepth/dy) from its lower end...
 _LONG, _LOWER, _UPPER = 0, 5, 10
@@ -24,10 +24,11 @@ _TOP, _LEFT, _RIGHT, _DEPTH, _SLOPE, _FIELDS = 15, 16, 17, 18, 19, 20
 
 
 def scan_spans(array: PixelArray, faces: Array, normals: Array, nudge: float) -> Iterator[Spans]:
+    """Batches of whole rows. Each is overwritten by the next."""
     order, row_start, most_active = _sort_by_first_row(array.screen, faces, array.rows)
-    row, capacity = 0, max(SPANS_PER_BATCH, ROWS_PER_BATCH * min(most_active, 4096))
+    row, capacity = 0, SPANS_PER_BATCH
     while row < array.rows:
-        spans = empty_spans(capacity)
+        spans = scratch("spans", capacity, empty_spans)
         count, reached = _scan_rows(
             array.screen, faces, normals, array.heading, nudge, order, row_start, most_active, row, spans
         )

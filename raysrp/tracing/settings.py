@@ -12,7 +12,7 @@ PIXELS_ACROSS = 1000  # by default, along the spacecraft's diagonal
 WIDEST_DEFAULT_STRIDE = 8
 
 # Rough seconds, from `scripts/benchmark.py first-hits`. They choose the path and size the batches.
-_RAY, _REFLECTED_RAY, _SEGMENT, _TRIANGLE, _DIRECTION = 80e-9, 200e-9, 60e-9, 30e-9, 100e-6
+_RAY, _REFLECTED_RAY, _SEGMENT, _TRIANGLE, _DIRECTION = 80e-9, 200e-9, 60e-9, 40e-9, 100e-6
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def settle(
         first_hits = min(("scan", "embree"), key=lambda path: _first_hit_seconds(scene, pixel, path))
     if reflection_stride is None:
         # Reflected light is a small correction, so it need not be sampled finer than the default pixel.
-        reflection_stride = min(max(1, int(scene.size / PIXELS_ACROSS / pixel)), WIDEST_DEFAULT_STRIDE)
+        reflection_stride = min(max(1, round(scene.size / PIXELS_ACROSS / pixel)), WIDEST_DEFAULT_STRIDE)
     widest = max(1, int(scene.size / pixel / 4))
     return Settings(
         pixel,

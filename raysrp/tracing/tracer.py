@@ -8,10 +8,12 @@ from raysrp.checks import Array
 from raysrp.hinge import cross_matrix
 from raysrp.spacecraft.craft import Spacecraft
 from raysrp.tracing import light
+from raysrp.tracing.beams import Windows
 from raysrp.tracing.pixels import PixelArray, Spans, fit_pixel_array
 from raysrp.tracing.rays import embree_spans
 from raysrp.tracing.scan import scan_spans
 from raysrp.tracing.scene import Pose, Scene, scene_of
+from raysrp.tracing.scratch import scratch
 from raysrp.tracing.settings import Settings
 
 RAYS_PER_BATCH = 1 << 15
@@ -32,11 +34,11 @@ def loads_by_part(craft: Spacecraft, settings: Settings, sun: Array) -> Array:
     loads = np.zeros((scene.part_count, 7))
     optics = pose.facets.optics
     returns_light = optics.any() if settings.diffuse_rays else optics[:, 0].any()
-    follower = _Follower(scene, pose, settings, sun) if settings.reflections and returns_light else None
+    follower = _Follower(scene, pose, array, settings) if settings.reflections and returns_light else None
     for spans in first_hits(scene, pose, array, settings.first_hits):
         light.absorb_spans(array, spans, pose.facets, loads)
         if follower:
-            follower.follow(array, spans, loads)
+            follower.follow(spans, loads)
     loads[:, 3:6] += loads[:, :3] @ cross_matrix(craft.center_of_mass - scene.centre)
     return loads
 
@@ -49,17 +51,22 @@ def trace_directions(craft: Spacecraft, settings: Settings, suns: Array) -> Arra
 class _Follower:
     """Follows the light that leaves the sunlit faces, in batches of bounded size."""
 
-    def __init__(self, scene: Scene, pose: Pose, settings: Settings, sun: Array) -> None:
-        self.scene, self.pose, self.settings = scene, pose, settings
+    def __init__(self, scene: Scene, pose: Pose, array: PixelArray, settings: Settings) -> None:
+        self.scene, self.pose, self.array, self.settings = scene, pose, array, settings
+        stride = settings.reflection_stride
+        self.windows = None if settings.diffuse_rays else Windows(array, scene.faces, pose, stride)
         growth = 1 + settings.diffuse_rays * settings.reflections
-        self.sunlit = light.empty_rays(max(1, RAYS_PER_BATCH // growth))
-        self.buffers = [light.empty_rays(len(self.sunlit.weight) * growth) for _ in range(2)]
+        self.sunlit = scratch("sunlit", max(1, RAYS_PER_BATCH // growth), light.empty_rays)
+        capacity = len(self.sunlit.weight) * growth
+        self.buffers = [scratch(name, capacity, light.empty_rays) for name in ("odd", "even")]
         # Seeded by the direction itself, so the order and the number of workers do not matter.
-        entropy = [settings.seed, *(sun + 0.0).view(np.uint64).tolist()]
+        entropy = [settings.seed, *(array.heading + 0.0).view(np.uint64).tolist()]
         self.random = np.random.default_rng(entropy) if settings.diffuse_rays else None
 
-    def follow(self, array: PixelArray, spans: Spans, loads: Array) -> None:
-        facets, settings = self.pose.facets, self.settings
+    def follow(self, spans: Spans, loads: Array) -> None:
+        array, facets, settings = self.array, self.pose.facets, self.settings
+        if self.windows:
+            spans = self.windows.trim(spans)
         span = column = 0
         while span < len(spans.row):
             hits = self.sunlit

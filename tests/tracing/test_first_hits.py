@@ -12,7 +12,7 @@ from trimesh.ray.ray_pyembree import RayMeshIntersector
 
 import raysrp
 from raysrp import Material
-from raysrp.tracing import scan, tracer
+from raysrp.tracing import beams, scan, tracer
 from raysrp.tracing.pixels import fit_pixel_array
 from raysrp.tracing.scene import scene_of
 from raysrp.tracing.settings import settle
@@ -64,7 +64,6 @@ def test_both_paths_give_the_same_loads(lopsided):
 def test_batches_do_not_change_the_result(lopsided, monkeypatch):
     whole = raysrp.trace(lopsided, [1, 2, 3], 0.005)
     monkeypatch.setattr(scan, "SPANS_PER_BATCH", 1)
-    monkeypatch.setattr(scan, "ROWS_PER_BATCH", 0)
     monkeypatch.setattr(tracer, "RAYS_PER_BATCH", 97)
     assert_allclose(raysrp.trace(lopsided, [1, 2, 3], 0.005).force, whole.force, rtol=1e-12)
 
@@ -115,3 +114,26 @@ def test_the_default_pixel_follows_the_size():
 def test_bad_arguments(lopsided, options, message):
     with refused(message):
         raysrp.trace(**{"craft": lopsided, "sun": [1, 0, 0], **options})
+
+
+def with_and_without_windows(craft, suns, pixel, stride):
+    results = []
+    for triangles_per_ray in (1e9, 1e-30):  # a window for every face, then for none
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(beams, "TRIANGLES_PER_RAY", triangles_per_ray)
+            traced = raysrp.trace(craft, suns, pixel, reflection_stride=stride)
+        results.append(np.hstack([traced.force, traced.torque]))
+    return results
+
+
+@given(seed=st.integers(0, 10_000), count=st.integers(2, 12), sun=directions, stride=st.integers(1, 3))
+def test_windows_drop_only_rays_that_would_miss(seed, count, sun, stride):
+    corners = np.random.default_rng(seed).uniform(-1, 1, (3 * count, 3))
+    craft = craft_of((trimesh.Trimesh(corners, np.arange(3 * count).reshape(-1, 3)), Material(0.9, 0)))
+    assert_allclose(*with_and_without_windows(craft, sun, 0.01, stride), atol=1e-11)
+
+
+def test_windows_on_real_shapes(lro):
+    suns = np.vstack([random_suns(5), np.eye(3), [[1, 0, 1e-3]]])
+    for craft in (lro, lopsided_craft(tracking=True), raysrp.load_spacecraft("gps-iir")):
+        assert_allclose(*with_and_without_windows(craft, suns, 0.02, 1), atol=1e-11)
