@@ -14,9 +14,11 @@ from raysrp.version import __version__
 
 if TYPE_CHECKING:
     from raysrp.build import build
+    from raysrp.comparison import compare
     from raysrp.model import Model, load_model
     from raysrp.pipeline.finish import ToleranceError
     from raysrp.pipeline.simple import cannonball, plate_model
+    from raysrp.report.page import write_report
     from raysrp.spacecraft.craft import Part, Spacecraft
     from raysrp.spacecraft.description import load_spacecraft
     from raysrp.spacecraft.joints import Joint
@@ -26,9 +28,11 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "build": ["build"],
+    "comparison": ["compare"],
     "model": ["Model", "load_model"],
     "pipeline.finish": ["ToleranceError"],
     "pipeline.simple": ["cannonball", "plate_model"],
+    "report.page": ["write_report"],
     "spacecraft.craft": ["Part", "Spacecraft"],
     "spacecraft.description": ["load_spacecraft"],
     "spacecraft.joints": ["Joint"],
@@ -51,10 +55,12 @@ __all__ = [
     "__version__",
     "build",
     "cannonball",
+    "compare",
     "load_model",
     "load_spacecraft",
     "plate_model",
     "trace",
+    "write_report",
 ]
 
 

@@ -12,6 +12,7 @@ from raysrp.errors import RaysrpError
 from raysrp.files import PathLike
 from raysrp.formats import hdf5
 from raysrp.models.record import Record
+from raysrp.models.refit import prune, refit
 from raysrp.models.series import Series
 
 
@@ -105,6 +106,14 @@ class Model:
         factors = factor * visible * (ASTRONOMICAL_UNIT / distances) ** 2
         acceleration = factors[:, None] * self._series.values("force", suns)
         return acceleration[0] if single else acceleration
+
+    def refit(self, degree: int) -> "Model":
+        """A model of another degree from the stored samples, with its errors measured anew."""
+        return Model(*refit(self._series, self._record, degree))
+
+    def prune(self, threshold: float) -> "Model":
+        """A model without the terms below `threshold` times the root sum of squares of their quantity."""
+        return Model(*prune(self._series, self._record, threshold))
 
     def save(self, path: PathLike) -> None:
         """Write the HDF5 model file, atomically."""

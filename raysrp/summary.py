@@ -27,7 +27,7 @@ def describe(model: Model) -> list[tuple[str, str]]:
     ]
     if "pruned_below" in settings:
         kept = f"{(model.coefficients != 0).sum():,} force coefficients kept"
-        rows.append(("Pruned", f"below {settings['pruned_below']:g} of the RMS; {kept}"))
+        rows.append(("Pruned", f"below {settings['pruned_below']:g} of the whole; {kept}"))
     if "pixel" in settings:
         tracing = f"{settings['pixel'] * 1000:.4g} mm pixel, first hits by {settings['first_hits']}, "
         tracing += f"reflections: {settings['reflections']}"

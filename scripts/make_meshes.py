@@ -1,11 +1,19 @@
 #!/usr/bin/env python3
 """Write the OBJ files in meshes/ from the dimensions in raysrp/spacecraft/designs.py."""
 
+import argparse
 from pathlib import Path
 
 from raysrp.files import write_atomically
 from raysrp.spacecraft.designs import DESIGNS
 from raysrp.spacecraft.shapes import obj_text
+from raysrp.studies.reconstruct import UNKNOWNS, fit_dimensions
 
-for name, (design, heading) in DESIGNS.items():
-    write_atomically(Path(__file__).parents[1] / "meshes" / f"{name}.obj", obj_text(heading, design()))
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--fit", action="store_true", help="only print the fitted dimensions of MAVEN and WFIRST")
+if parser.parse_args().fit:
+    for name in UNKNOWNS:
+        print(name, fit_dimensions(name), flush=True)
+else:
+    for name, (design, heading) in DESIGNS.items():
+        write_atomically(Path(__file__).parents[1] / "meshes" / f"{name}.obj", obj_text(heading, design()))

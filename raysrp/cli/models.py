@@ -1,9 +1,20 @@
-"""Commands that read a model: eval and info."""
+"""Commands that read a model: eval, info, refit, compare and report."""
 
 from typing import Any
 
 import raysrp
-from raysrp.cli.common import Arguments, add_json, add_model, add_sun, command, print_json, print_table
+from raysrp.cli.common import (
+    Arguments,
+    add_json,
+    add_model,
+    add_output,
+    add_sun,
+    command,
+    output_path,
+    print_json,
+    print_table,
+)
+from raysrp.errors import RaysrpError
 
 
 def register(commands: Any) -> None:
@@ -16,6 +27,24 @@ def register(commands: Any) -> None:
     parser = command(commands, "info", _info, "print a model's settings and errors", "raysrp info gps.h5")
     add_model(parser)
     add_json(parser)
+
+    summary = "change a model's degree, or drop small terms, without tracing"
+    parser = command(
+        commands, "refit", _refit, summary, "raysrp refit gps.h5 --degree 8 --prune 1e-4 -o small.h5"
+    )
+    add_model(parser)
+    parser.add_argument("--degree", type=int, metavar="N", help="the new degree")
+    parser.add_argument("--prune", type=float, metavar="T", help="drop terms below this share of the whole")
+    add_output(parser, None)
+
+    parser = command(commands, "compare", _compare, "print how two models differ", "raysrp compare a.h5 b.h5")
+    parser.add_argument("first", metavar="A.h5")
+    parser.add_argument("second", metavar="B.h5", help="percentages are of this one")
+    add_json(parser)
+
+    parser = command(commands, "report", _report, "write an HTML page about a model", "raysrp report gps.h5")
+    add_model(parser)
+    add_output(parser, "outputs/MODEL.html")
 
 
 def _evaluate(arguments: Arguments) -> None:
@@ -48,3 +77,41 @@ def _info(arguments: Arguments) -> None:
         print_json({name: getattr(model, name) for name in names} | {"mesh_sha256": hashes})
     else:
         print_table([*describe(model), *((f"Mesh of {part}", f"SHA-256 {h}") for part, h in hashes.items())])
+
+
+def _refit(arguments: Arguments) -> None:
+    from raysrp.summary import describe
+
+    if arguments.degree is None and arguments.prune is None:
+        raise RaysrpError("refit needs --degree, --prune or both.")
+    model = raysrp.load_model(arguments.model)
+    if arguments.degree is not None:
+        model = model.refit(arguments.degree)
+    if arguments.prune is not None:
+        model = model.prune(arguments.prune)
+    model.save(arguments.output)
+    print_table([*describe(model), ("Written to", arguments.output)])
+
+
+def _compare(arguments: Arguments) -> None:
+    from raysrp.summary import error_in_words, kind_of
+
+    first, second = raysrp.load_model(arguments.first), raysrp.load_model(arguments.second)
+    found = raysrp.compare(first, second)
+    if arguments.json:
+        print_json(found)
+        return
+    rows = [(label, f"{model.name}: {kind_of(model)}") for label, model in (("A", first), ("B", second))]
+    rows.append(("A − B over", f"{found['directions']:,} directions ({found['domain']})"))
+    for key, unit in (("force", "m²"), ("torque", "m³"), ("area", "m²"), ("acceleration", "m/s²")):
+        if f"{key}_rms" in found:
+            rows.append((key.capitalize(), error_in_words(found, key, unit)))
+    print_table(
+        [*rows, ("Force differs most", "at Sun ({:z.3f}, {:z.3f}, {:z.3f})".format(*found["worst_sun"]))]
+    )
+
+
+def _report(arguments: Arguments) -> None:
+    output = output_path(arguments.output, arguments.model, ".html")
+    raysrp.write_report(raysrp.load_model(arguments.model), output)
+    print(f"Report written to {output}")

@@ -29,5 +29,5 @@ class Cannonball:
 
 def fit_cannonball(suns: Array, values: Array) -> Cannonball:
     """The mean cross-section, and the Cr with the least squared force error, over evenly spread samples."""
-    area = float(values[:, 6].mean())
+    area = float(values[:, 6].mean()) or 1.0  # a foreign table has no areas
     return Cannonball(area, float(-(values[:, :3] * suns).sum(axis=1).mean() / area))

@@ -61,7 +61,16 @@ def pack(coefficients: Array) -> tuple[Array, Array, Array]:
 def _term(terms: Array, t: int, present: bool) -> tuple[float, ...]:
     if not present:
         return 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
-    return terms[t, 0], terms[t, 1], terms[t, 2], terms[t, 3], terms[t, 4], terms[t, 5], terms[t, 6], terms[t, 7]
+    return (
+        terms[t, 0],
+        terms[t, 1],
+        terms[t, 2],
+        terms[t, 3],
+        terms[t, 4],
+        terms[t, 5],
+        terms[t, 6],
+        terms[t, 7],
+    )
 
 
 @kernel
@@ -94,7 +103,9 @@ def _evaluate(seeds: Array, starts: Array, terms: Array, suns: Array) -> Array:
             for i in range(count):
                 cosine, sine = work[_COS, i], work[_SIN, i]
                 for k in range(3):
-                    values[first + i, k] += work[_SUMS + 2 * k, i] * cosine + work[_SUMS + 2 * k + 1, i] * sine
+                    values[first + i, k] += (
+                        work[_SUMS + 2 * k, i] * cosine + work[_SUMS + 2 * k + 1, i] * sine
+                    )
                 work[_COS, i] = cosine * work[_X, i] - sine * work[_Y, i]
                 work[_SIN, i] = cosine * work[_Y, i] + sine * work[_X, i]
     return values

@@ -36,9 +36,9 @@ def box(x: float, y: float, z: float) -> list[Array]:
     return prism(rectangle((-x / 2, x / 2), (-y / 2, y / 2), -z / 2), [0, 0, z])
 
 
-def ring(radius: float, height: float, corners: int, phase: float = 0.0) -> Array:
+def ring(radius: float, height: float, corners: int) -> Array:
     """A regular polygon about the Z axis."""
-    angles = phase + 2 * np.pi * np.arange(corners) / corners
+    angles = 2 * np.pi * np.arange(corners) / corners
     return np.column_stack([radius * np.cos(angles), radius * np.sin(angles), np.full(corners, height)])
 
 

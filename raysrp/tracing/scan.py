@@ -79,9 +79,10 @@ def _scan_rows(
     """Fill `spans` with whole rows from `first_row`. Returns their count and the first row not done."""
     table, triangle_in = np.empty((most_active, _FIELDS)), np.empty(most_active, np.int32)
     # Slots of the table: `active` holds those in use, sorted by left end, and then the free ones.
-    active, arrivals = np.arange(most_active), np.empty(most_active, np.int64)
+    # They are unsigned, which spares a test for negative indices at every look-up.
+    active, arrivals = np.arange(most_active, dtype=np.uint32), np.empty(most_active, np.uint32)
     arrival_left = np.empty(most_active)
-    ends, owners = np.empty((2, 8 * most_active + 8)), np.empty((2, 8 * most_active + 8), np.int64)
+    ends, owners = np.empty((2, 8 * most_active + 8)), np.empty((2, 8 * most_active + 8), np.uint32)
     in_use = count = taken = 0
     for row in range(first_row, len(row_start) - 1):
         y = row + 0.5
@@ -184,7 +185,7 @@ def _envelope(
     """
     first, pieces, cursor = count, 0, 0.0
     for i in range(in_use + 1):
-        new = active[min(i, in_use - 1)] if in_use else -1
+        new = active[i] if i < in_use else np.uint32(0)
         left, right = (table[new, _LEFT], table[new, _RIGHT]) if i < in_use else (math.inf, math.inf)
         while pieces > 0 and cursor < left:
             owner, end = owners[0, pieces - 1], min(ends[0, pieces - 1], left)

@@ -1,0 +1,107 @@
+"""The figures of a model's report."""
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from raysrp.checks import Array
+from raysrp.directions import from_eps_angle
+from raysrp.model import Model
+from raysrp.models.cannonball import fit_cannonball
+from raysrp.models.record import Samples, differences
+from raysrp.models.refit import highest_degree, refit
+from raysrp.models.series import CHANNELS, Series
+from raysrp.report.canvas import AXIS_COLOURS, new_figure
+from raysrp.report.maps import components, draw_row, map_directions
+
+UNITS = {"force": "m²", "torque": "m³"}
+WIDTH = 11
+
+
+def rivals(model: Model, truth: Samples) -> dict[str, Series]:
+    """The model, and the simpler ones of the same spacecraft."""
+    found: dict[str, Series] = {"This model": model._series}
+    if model._record.plates and model.basis != "plates":
+        found["N-plate"] = model._record.plates
+    if model.basis != "cannonball":
+        found["Best cannonball"] = fit_cannonball(truth.suns, truth.values)
+    return found
+
+
+def quantity_figure(model: Model, quantity: str) -> Any:
+    if model.basis == "fourier":
+        return _curves(model, quantity)
+    suns, figure = map_directions(), new_figure(WIDTH, 2.4)
+    values = getattr(model, quantity)(suns.reshape(-1, 3)).reshape(suns.shape)
+    draw_row(figure.subplots(1, 3), components(quantity.capitalize(), values), UNITS[quantity], signed=True)
+    return figure
+
+
+def _eps_degrees(suns: Array) -> Array:
+    return np.degrees(np.arctan2(suns[:, 0], suns[:, 2])) % 360
+
+
+def _eps_panel(figure: Any, label: str) -> Any:
+    panel = figure.subplots()
+    panel.set(xlabel="Earth-probe-Sun angle (°)", ylabel=label, xlim=(0, 360), xticks=range(0, 361, 30))
+    panel.axvspan(180, 360, color="0.93", zorder=0)
+    panel.grid(alpha=0.3)
+    return panel
+
+
+def _curves(model: Model, quantity: str) -> Any:
+    figure, angles = new_figure(WIDTH, 3.2), np.linspace(0, 360, 1441)
+    panel = _eps_panel(figure, f"{quantity.capitalize()} ({UNITS[quantity]})")
+    values = getattr(model, quantity)(from_eps_angle(np.radians(angles)))
+    for index, (axis, colour) in enumerate(zip("XYZ", AXIS_COLOURS, strict=True)):
+        panel.plot(angles, values[:, index], color=colour, label=axis)
+        if traced := model._record.checks:
+            dots = traced.values[:, CHANNELS[quantity]][:, index]
+            panel.plot(_eps_degrees(traced.suns), dots, ".", color=colour, markersize=3)
+    figure.legend(loc="outside right center", frameon=False)
+    return figure
+
+
+def error_figure(model: Model, series: dict[str, Series], truth: Samples) -> Any:
+    """The length of each series' force error, at every stored trace."""
+    stored = [truth, *([model._record.samples] if model._record.samples else [])]
+    suns, force = np.vstack([s.suns for s in stored]), np.vstack([s.values[:, :3] for s in stored])
+    errors = {name: np.linalg.norm(one.values("force", suns) - force, axis=1) for name, one in series.items()}
+    if model.basis == "fourier":
+        figure, order = new_figure(WIDTH, 3.2), np.argsort(_eps_degrees(suns))
+        panel = _eps_panel(figure, "Force error (m²)")
+        for name, error in errors.items():
+            panel.plot(_eps_degrees(suns)[order], error[order], label=name)
+        if len(errors) > 1:
+            figure.legend(loc="outside right center", frameon=False)
+        return figure
+    figure = new_figure(WIDTH, {1: 4.6, 2: 3.2, 3: 2.4}[len(errors)])
+    nearest = KDTree(suns).query(map_directions(361, 181))[1]
+    maps = {name: error[nearest] for name, error in errors.items()}
+    draw_row(figure.subplots(1, len(errors)), maps, "Force error (m²)", signed=False)
+    return figure
+
+
+def degree_figure(model: Model, series: dict[str, Series], truth: Samples) -> Any:
+    highest = highest_degree(model._record) or model.degree or 0
+    fullest, _ = refit(model._series, model._record, highest)
+    degrees = np.unique(np.geomspace(1, max(1, highest), 40).round().astype(int).clip(max=highest))
+
+    def errors(one: Series) -> dict[str, float]:
+        return differences("force", one.values("force", truth.suns), truth.values[:, :3])
+
+    figure, by_degree = new_figure(WIDTH, 3.6), [errors(fullest.truncated(degree)) for degree in degrees]
+    panel = figure.subplots()
+    for key, label in (("force_rms", "RMS"), ("force_max", "Maximum")):
+        panel.plot(degrees, [entry[key] for entry in by_degree], ".-", label=label)
+    panel.plot(
+        model.degree, errors(model._series)["force_rms"], "ko", fillstyle="none", ms=10, label="This model"
+    )
+    for (name, one), style in zip(list(series.items())[1:], ("--", ":"), strict=False):
+        panel.axhline(errors(one)["force_rms"], color="0.3", linestyle=style, label=f"{name}, RMS")
+    panel.set(xlabel="Degree", ylabel="Force error (m²)", yscale="log")
+    panel.xaxis.get_major_locator().set_params(integer=True)
+    panel.grid(alpha=0.3)
+    figure.legend(loc="outside right center", frameon=False)
+    return figure

@@ -1,0 +1,104 @@
+"""One self-contained HTML page about a model."""
+
+import base64
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+from typing import Any
+
+from raysrp.files import PathLike, check_writable, write_atomically
+from raysrp.model import Model, require_model
+from raysrp.models.record import Samples, differences
+from raysrp.report import canvas, charts
+from raysrp.report.portraits import portrait
+from raysrp.summary import describe, kind_of
+from raysrp.version import __version__
+
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff; max-width: 62rem;
+  margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+h1 { margin-bottom: 0 } h2 { margin-top: 2.2rem; border-bottom: 1px solid #d5dae1; break-after: avoid }
+img { width: 100% } section { break-inside: avoid } table { border-collapse: collapse }
+th, td { text-align: left; vertical-align: top; padding: .2rem 1.4rem .2rem 0 }
+tr + tr { border-top: 1px solid #e8ebef } th { font-weight: 600; white-space: pre }
+pre { background: #f4f6f8; padding: 1rem; white-space: pre-wrap; font-size: 13px }
+"""
+_CONVENTIONS = (
+    "Force and torque are per unit radiation pressure, in the body frame. Torque is about the centre of "
+    "mass. Multiply by irradiance / c for newtons and newton metres at 1 au. "
+)
+_ANGLES = "Azimuth runs from +X towards +Y, and elevation towards +Z, both of the direction to the Sun."
+_EPS = (
+    "The Sun is at (sin θ, 0, cos θ); yaw steering never uses the grey half. "
+    "Dots are traces that the series was not fitted to."
+)
+
+
+def write_report(model: Model, path: PathLike) -> None:
+    """Write a page with the spacecraft, its force and torque, its errors and its settings."""
+    check_writable(path)
+    title = escape(require_model(model).name)
+    sections = "".join(f"<section><h2>{name}</h2>\n{body}</section>\n" for name, body in _sections(model))
+    write_atomically(
+        path,
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{title}: solar radiation pressure</title><style>{_STYLE}</style></head>\n"
+        f"<body><h1>{title}</h1>\n<p>Solar radiation pressure model: {escape(kind_of(model))}. "
+        f"Report by raysrp {__version__}.</p>\n{sections}</body></html>\n",
+    )
+
+
+def _sections(model: Model) -> Iterator[tuple[str, str]]:
+    record = model._record
+    if record.views:
+        yield "Spacecraft", _image(portrait(record.views, ""), "The spacecraft from two opposite corners")
+    yield "Settings and accuracy", _table(describe(model))
+    body = f"<p>{_CONVENTIONS}{_EPS if model.basis == 'fourier' else _ANGLES}</p>"
+    for quantity in ("force", "torque"):
+        if quantity in record.quantities:
+            body += _image(charts.quantity_figure(model, quantity), f"The three components of {quantity}")
+    yield "Force and torque" if "torque" in record.quantities else "Force", body
+    if truth := record.fine_checks or record.checks:
+        yield from _error_sections(model, truth)
+    else:
+        yield "Error", "<p>This model was written down, not traced, so its error is not known.</p>"
+    if record.description or record.mesh_hashes:
+        hashes = _table(
+            (f"Mesh of {part}", f"SHA-256 {digest}") for part, digest in record.mesh_hashes.items()
+        )
+        yield "Sources", hashes + (f"<pre>{escape(record.description)}</pre>" if record.description else "")
+
+
+def _error_sections(model: Model, truth: Samples) -> Iterator[tuple[str, str]]:
+    series = charts.rivals(model, truth)
+    figure = charts.error_figure(model, {"This model": model._series}, truth)
+    lead = "<p>The length of the force error at every stored direction, fitted to or not.</p>"
+    yield "Where the error lies", lead + _image(figure, "Force error by Sun direction")
+    if model.degree is not None:
+        lead = f"<p>On the {len(truth.suns):,} directions that the series was not fitted to.</p>"
+        yield (
+            "Error against degree",
+            lead + _image(charts.degree_figure(model, series, truth), "Error by degree"),
+        )
+    rows = []
+    for name, one in series.items():
+        found = differences("force", one.values("force", truth.suns), truth.values[:, :3])
+        relative = f"{100 * found.get('force_relative_rms', 0):.3g}%"
+        rows.append((name, f"{found['force_rms']:.3g} m²", relative, f"{found['force_max']:.3g} m²"))
+    table = _table(rows, ("Force error", "RMS", "Relative RMS", "Maximum"))
+    yield (
+        "Against simpler models",
+        table + _image(charts.error_figure(model, series, truth), "Error of each model"),
+    )
+
+
+def _image(figure: Any, meaning: str) -> str:
+    data = base64.b64encode(canvas.encode(figure)).decode()
+    return f'<img alt="{meaning}" src="data:image/png;base64,{data}">\n'
+
+
+def _table(rows: Iterable[Sequence[str]], heading: Sequence[str] = ()) -> str:
+    lines = ["".join(f"<th>{cell}</th>" for cell in heading)] if heading else []
+    for label, *cells in rows:
+        lines.append(f"<th>{escape(label)}</th>" + "".join(f"<td>{escape(cell)}</td>" for cell in cells))
+    return "<table>\n" + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</table>\n"
