@@ -25,13 +25,13 @@ def gps_iir(
 
 
 def maven(
-    panel_width: float = 1.23,
-    gull_degrees: float = 26.23,
-    wing_height: float = 0.8,
-    dish_radius: float = 0.72,
+    panel_width: float = 1.15,
+    gull_degrees: float = 22.56,
+    wing_height: float = 0.85,
+    dish_radius: float = 1.06,
     dish_standoff: float = 0.0,
-    span_axis: str = "y",
-    dish_material: str = "mylar",
+    span_axis: str = "x",
+    dish_material: str = "cells",
 ) -> list[Shape]:
     """A 2.3 × 2.3 × 2 m bus, and four equal panels that span 11.43 m. The outer two rise towards +Z."""
     bus, span = (2.3, 2.3, 2.0), 11.43

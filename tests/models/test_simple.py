@@ -6,7 +6,17 @@ from numpy.testing import assert_allclose
 
 import raysrp
 from raysrp import Joint, Material, Part, Plate, Spacecraft
-from tests.helpers import box, central_differences, craft_of, directions, optics, plate_force, quad, random_suns, refused
+from tests.helpers import (
+    box,
+    central_differences,
+    craft_of,
+    directions,
+    optics,
+    plate_force,
+    quad,
+    random_suns,
+    refused,
+)
 
 PLATE_LIST = """name = "Listed"
 mass = 20
@@ -41,7 +51,9 @@ def test_a_plate_list_through_the_command(cli, tmp_path):
     model, sun = raysrp.load_model("outputs/list.h5"), np.array([0.6, 0, 0.8])
     expected = plate_force(3, sun, sun, Material(0.2, 0.1))
     assert (model.name, model.mass) == ("Listed", 20)
-    assert_allclose([model.force(sun), model.torque(sun)], [expected, np.cross([0, 2, -1], expected)], atol=1e-13)
+    assert_allclose(
+        [model.force(sun), model.torque(sun)], [expected, np.cross([0, 2, -1], expected)], atol=1e-13
+    )
     assert "nothing to trace" in cli("build", "list.toml", "--degree", 4, status=2).err
     (tmp_path / "list.toml").write_text(PLATE_LIST.replace("area = 3", "area = -3"))
     assert "list.toml: [[plates]] 1: area must be" in cli("build", "list.toml", status=2).err
@@ -49,7 +61,10 @@ def test_a_plate_list_through_the_command(cli, tmp_path):
 
 def test_jacobians_against_finite_differences():
     joint = Joint(axis=[1, 2, 0], track=[0, 0.3, 1], limits=[-1, 1.5])
-    plates = [Plate(1 + k, normal, Material(0.3, 0.4), joint=joint if k % 2 else None) for k, normal in enumerate(random_suns(8))]
+    plates = [
+        Plate(1 + k, normal, Material(0.3, 0.4), joint=joint if k % 2 else None)
+        for k, normal in enumerate(random_suns(8))
+    ]
     for model in (raysrp.plate_model(plates), raysrp.cannonball(3, 1.2)):
         for sun in 2.5 * random_suns(40, seed=1):
             assert_allclose(model.jacobian(sun), central_differences(model.force, sun, 1e-6), atol=1e-7)
@@ -64,7 +79,10 @@ def test_derived_plates_equal_the_trace_where_nothing_is_shaded():
     wing = quad([0, 0, 0], [1, 0, 0.2], [0, 2, 0])
     joint = Joint(axis=[0, 1, 0.1], pivot=[0.3, 0, 0.5], track=[0, 0, 1], limits=[-1, 1])
     materials = {"cells": Material(0.2, 0.1, 0.5, back="paint"), "paint": Material(0, 0.7)}
-    for part in (Part("wing", wing, material="cells", joint=joint), Part("bus", box([1, 2, 3]), material="cells")):
+    for part in (
+        Part("wing", wing, material="cells", joint=joint),
+        Part("bus", box([1, 2, 3]), material="cells"),
+    ):
         craft, suns = Spacecraft(parts=[part], materials=materials, center_of_mass=[1, 1, 1]), random_suns(30)
         model, traced = raysrp.build(craft, basis="plates", pixel=0.1), raysrp.trace(craft, suns)
         assert_allclose(model.force(suns), traced.force, atol=1e-3)
@@ -73,7 +91,9 @@ def test_derived_plates_equal_the_trace_where_nothing_is_shaded():
 
 def test_hidden_repeated_and_flipped_faces_add_no_plates():
     outer, front, back = box([1, 1, 1]), Material(0.5, 0), Material(0, 0.5)
-    untidy = trimesh.Trimesh(outer.vertices, np.vstack([outer.faces[:, ::-1], outer.faces[:5]]), process=False)
+    untidy = trimesh.Trimesh(
+        outer.vertices, np.vstack([outer.faces[:, ::-1], outer.faces[:5]]), process=False
+    )
     sheet = [quad([2, 0, 0], [1, 0, 0], [0, 1, 0]), quad([2, 0, 0], [0, 1, 0], [1, 0, 0])]
     craft = craft_of((untidy, front), (box([0.5, 0.5, 0.5]), back), (sheet[0], front), (sheet[1], back))
     table = raysrp.build(craft, basis="plates", pixel=0.2).coefficients
@@ -81,7 +101,9 @@ def test_hidden_repeated_and_flipped_faces_add_no_plates():
 
 
 def test_the_cannonball_of_a_sphere():
-    model = raysrp.build(craft_of((trimesh.creation.icosphere(4), Material(0.3, 0.45))), basis="cannonball", pixel=0.05)
+    model = raysrp.build(
+        craft_of((trimesh.creation.icosphere(4), Material(0.3, 0.45))), basis="cannonball", pixel=0.015
+    )
     assert_allclose(model.coefficients, [np.pi, 1.2], rtol=3e-3)
     assert_allclose(model.torque([1, 2, 3]), 0)
 
