@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from raysrp.build import build
     from raysrp.comparison import compare
     from raysrp.model import Model, load_model
+    from raysrp.orbit.orekit import orekit_spacecraft
+    from raysrp.orbit.pressure import SolarPressure
     from raysrp.pipeline.finish import ToleranceError
     from raysrp.pipeline.simple import cannonball, plate_model
     from raysrp.report.page import write_report
@@ -24,12 +26,15 @@ if TYPE_CHECKING:
     from raysrp.spacecraft.joints import Joint
     from raysrp.spacecraft.materials import Material
     from raysrp.spacecraft.plate_list import Plate
+    from raysrp.tables import fit_table
     from raysrp.tracing.trace import Traced, trace
 
 _HOMES = {
     "build": ["build"],
     "comparison": ["compare"],
     "model": ["Model", "load_model"],
+    "orbit.orekit": ["orekit_spacecraft"],
+    "orbit.pressure": ["SolarPressure"],
     "pipeline.finish": ["ToleranceError"],
     "pipeline.simple": ["cannonball", "plate_model"],
     "report.page": ["write_report"],
@@ -38,6 +43,7 @@ _HOMES = {
     "spacecraft.joints": ["Joint"],
     "spacecraft.materials": ["Material"],
     "spacecraft.plate_list": ["Plate"],
+    "tables": ["fit_table"],
     "tracing.trace": ["Traced", "trace"],
 }
 
@@ -49,6 +55,7 @@ __all__ = [
     "Plate",
     "RaysrpError",
     "RaysrpWarning",
+    "SolarPressure",
     "Spacecraft",
     "ToleranceError",
     "Traced",
@@ -56,8 +63,10 @@ __all__ = [
     "build",
     "cannonball",
     "compare",
+    "fit_table",
     "load_model",
     "load_spacecraft",
+    "orekit_spacecraft",
     "plate_model",
     "trace",
     "write_report",

@@ -5,12 +5,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from raysrp import checks
 from raysrp.constants import IRRADIANCE
 from raysrp.files import PathLike
 from raysrp.model import Model
 from raysrp.models.bases import BASES
-from raysrp.models.record import Record
+from raysrp.models.record import new_record
 from raysrp.models.series import Series
 from raysrp.pipeline.finish import finish, missed
 from raysrp.pipeline.fit import check_request, fit_series, fit_simple
@@ -59,7 +58,7 @@ def build(
     light: dict[str, Any] = {"reflections": reflections, "diffuse_rays": diffuse_rays, "seed": seed}
     settings_for = partial(settle, craft, first_hits=first_hits, reflection_stride=reflection_stride, **light)
     settings = settings_for(pixel=pixel)
-    record = Record(craft.name, irradiance=checks.positive("irradiance", irradiance))
+    record = new_record(craft.name, irradiance)
     pool = Threads(craft, workers) if client is None else Cluster(craft, client)
     journal = None if output is None else Journal(output, craft)
     sweep = Sweep(craft, pool, progress, journal)

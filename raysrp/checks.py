@@ -96,3 +96,9 @@ def shadow(value: Any) -> Array:
     if not ((visible >= 0) & (visible <= 1)).all():
         raise RaysrpError("shadow is the visible share of the Sun, from 0 in the umbra to 1 in full light.")
     return visible
+
+
+def switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise RaysrpError(f"{name} must be True or False, not {value!r:.60}.")
+    return bool(value)

@@ -1,6 +1,6 @@
 """The Model class: one interface to every kind of series, and its files."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from raysrp.formats import hdf5
 from raysrp.models.record import Record
 from raysrp.models.refit import prune, refit
 from raysrp.models.series import Series
+
+if TYPE_CHECKING:
+    from raysrp.formats.exported import Exported
 
 
 class Model:
@@ -118,6 +121,18 @@ class Model:
     def save(self, path: PathLike) -> None:
         """Write the HDF5 model file, atomically."""
         hdf5.write(path, self._series, self._record)
+
+    def export(
+        self, path: PathLike, to: str, *, step: float | None = None, prefix: str | None = None
+    ) -> "Exported":
+        """Write "spad" (GMAT), "stk", "basilisk", "c", "fortran", "csv" or "json".
+
+        `step` is a grid's spacing in radians, and `prefix` starts the names in source code. The result's
+        `errors` say what the target's interpolation will add to the force.
+        """
+        from raysrp.formats.export import export
+
+        return export(self._series, self._record, path, to, step=step, prefix=prefix)
 
     def _pressure_over_mass(self, mass: float | None = None, irradiance: float | None = None) -> float:
         """At 1 au, with the model's own values for those not given."""

@@ -36,6 +36,8 @@ def describe(model: Model) -> list[tuple[str, str]]:
         if settings["diffuse_rays"]:
             tracing += f", {settings['diffuse_rays']} diffuse rays with seed {settings['seed']}"
         rows.append(("Tracing", tracing))
+    if "table" in settings:
+        rows.append(("Source", f"a {settings['table']} table"))
     if record.samples:
         rows.append(("Fitted to", f"{len(record.samples.suns):,} directions"))
     if "directions" in errors:

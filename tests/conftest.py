@@ -65,3 +65,16 @@ def cli(capsys, tmp_path, monkeypatch):
         return printed
 
     return run
+
+
+def pytest_addoption(parser):
+    parser.addoption("--propagators", action="store_true", help="also run GMAT, Basilisk and Orekit")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Once asked for, these tests have no way to skip: a missing package fails them."""
+    if not config.getoption("--propagators"):
+        config.hook.pytest_deselected(
+            items=[item for item in items if item.get_closest_marker("propagators")]
+        )
+        items[:] = [item for item in items if not item.get_closest_marker("propagators")]

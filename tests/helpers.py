@@ -15,6 +15,7 @@ ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests/data"
 AU = 149_597_870_700.0
 PRESSURE = 1361 / 299_792_458
+GM = 3.986004415e14
 both_paths = pytest.mark.parametrize("first_hits", ["scan", "embree"])
 
 
@@ -106,3 +107,8 @@ def refused(match):
 def areas_by_material(mesh):
     areas = trimesh.triangles.area(mesh.vertices[mesh.faces])
     return dict(zip(mesh.material_names, np.bincount(mesh.face_material, areas), strict=True))
+
+
+def unavailable(reason):
+    """A missing tool skips a test on a developer's machine, and fails it in CI."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)

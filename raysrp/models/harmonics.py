@@ -21,9 +21,27 @@ class Harmonics(Expansion):
         super().__init__(coefficients)
         self._packed: dict[str, tuple[Array, Array, Array]] = {}
 
+    def terms(self, channels: slice) -> Array:
+        """One row a term, in the order they are summed.
+
+        A row holds m; Q(m,m) if it starts an order, else 0; a and b of the recurrence; then C and S of
+        each channel. An order stops at its last non-zero term, so a pruned model is faster.
+        """
+        coefficients, orders = self.coefficients[channels], []
+        for m, seed in enumerate(legendre.sectoral(self.degree)):
+            rows = np.zeros((self.degree - m + 1, 4 + 2 * len(coefficients)))
+            rows[:, 0], rows[0, 1], (rows[:, 2], rows[:, 3]) = m, seed, legendre.recurrence(m, self.degree)
+            rows[:, 4:] = coefficients[:, :, m:, m].reshape(-1, len(rows)).T
+            orders.append(rows[: 1 + np.flatnonzero(rows[:, 4:].any(axis=1)).max(initial=-1 if m else 0)])
+        return np.concatenate(orders)
+
     def packed(self, quantity: str) -> tuple[Array, Array, Array]:
+        """For the kernels: Q(m,m), where each order starts, and a, b and six coefficients of each term."""
         if quantity not in self._packed:
-            self._packed[quantity] = pack(self.coefficients[CHANNELS[quantity]])
+            terms = self.terms(CHANNELS[quantity])
+            starts = np.searchsorted(terms[:, 0], np.arange(self.degree + 2))
+            padded = np.pad(terms[:, 2:], [(0, 0), (0, 10 - terms.shape[1])])
+            self._packed[quantity] = legendre.sectoral(self.degree), starts, padded
         return self._packed[quantity]
 
     def values(self, quantity: str, suns: Array) -> Array:
@@ -35,26 +53,6 @@ class Harmonics(Expansion):
 
     def truncated(self, degree: int) -> "Harmonics":
         return Harmonics(self.coefficients[..., : degree + 1, : degree + 1])
-
-
-def pack(coefficients: Array) -> tuple[Array, Array, Array]:
-    """Up to three channels in the order they are summed: Q(m,m), where each order starts, and the terms.
-
-    A term is a, b of the recurrence and then C, S of each channel. An order stops at its last
-    non-zero term, so a pruned model is faster.
-    """
-    degree = coefficients.shape[2] - 1
-    orders = []
-    for m in range(degree + 1):
-        terms = np.zeros((degree - m + 1, 8))
-        terms[:, 0], terms[:, 1] = legendre.recurrence(m, degree)
-        terms[:, 2 : 2 + 2 * len(coefficients)] = coefficients[:, :, m:, m].reshape(-1, len(terms)).T
-        orders.append(terms[: 1 + np.flatnonzero(terms[:, 2:].any(axis=1)).max(initial=-1 if m else 0)])
-    return (
-        legendre.sectoral(degree),
-        np.cumsum([0] + [len(terms) for terms in orders]),
-        np.concatenate(orders),
-    )
 
 
 @inline_kernel

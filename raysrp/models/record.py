@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from raysrp import checks
 from raysrp.checks import Array
 from raysrp.constants import IRRADIANCE
 from raysrp.models.plates import Plates
@@ -43,6 +44,17 @@ class Record:
     fine_checks: Samples | None = None  # the same directions, at half the pixel size
     plates: Plates | None = None  # the N-plate model of the same mesh, to compare with
     views: Views | None = None
+
+
+def new_record(
+    name: str, irradiance: float, mass: float | None = None, center_of_mass: Any = (0, 0, 0)
+) -> Record:
+    return Record(
+        checks.text("name", name),
+        None if mass is None else checks.positive("mass", mass),
+        checks.positive("irradiance", irradiance),
+        checks.vector("center_of_mass", center_of_mass),
+    )
 
 
 def differences(name: str, values: Array, reference: Array) -> dict[str, float]:

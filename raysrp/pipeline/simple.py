@@ -16,21 +16,10 @@ from raysrp.hinge import Hinge
 from raysrp.model import Model
 from raysrp.models.cannonball import Cannonball
 from raysrp.models.plates import Plates
-from raysrp.models.record import Record
+from raysrp.models.record import new_record
 from raysrp.spacecraft.joints import fixed_pose, tracking_hinge
 from raysrp.spacecraft.materials import lambertian_share
 from raysrp.spacecraft.plate_list import Plate, read_plate_list
-
-
-def new_record(
-    name: str, irradiance: float, mass: float | None = None, center_of_mass: Any = (0, 0, 0)
-) -> Record:
-    return Record(
-        checks.text("name", name),
-        None if mass is None else checks.positive("mass", mass),
-        checks.positive("irradiance", irradiance),
-        checks.vector("center_of_mass", center_of_mass),
-    )
 
 
 def cannonball(

@@ -1,0 +1,57 @@
+"""Commands that cross to other programs' formats: export and import."""
+
+import math
+from typing import Any
+
+import raysrp
+from raysrp.cli.common import Arguments, add_model, add_output, command, given, output_path, print_table
+
+_FORMATS = ["spad", "stk", "basilisk", "c", "fortran", "csv", "json"]
+
+
+def register(commands: Any) -> None:
+    summary = "write a model for a propagator, or as source code or a table"
+    parser = command(
+        commands, "export", _export, summary, "raysrp export gps.h5 --to spad --step 2 -o gps.spo"
+    )
+    add_model(parser)
+    parser.add_argument("--to", required=True, choices=_FORMATS, help="spad is for GMAT")
+    add_output(parser, None)
+    meaning = "grid spacing in degrees (default: 2; csv and json hold coefficients unless it is given)"
+    parser.add_argument("--step", type=float, metavar="DEG", help=meaning)
+    parser.add_argument("--prefix", help="of the C and Fortran names (default: raysrp)")
+
+    summary = "fit spherical harmonics to another program's table"
+    parser = command(commands, "import", _import, summary, "raysrp import old.spo --from spad --degree 12")
+    parser.add_argument("table", metavar="TABLE")
+    parser.add_argument("--from", dest="format", required=True, choices=_FORMATS[:3], help="spad is GMAT's")
+    add_output(parser, "outputs/TABLE.h5")
+    parser.add_argument("--degree", type=int, metavar="N", help="(default: 16)")
+    parser.add_argument("--mass", type=float, metavar="KG", help="stored in the model")
+    parser.add_argument(
+        "--irradiance", type=float, metavar="W/M2", help="that the table assumes (default: 1361)"
+    )
+
+
+def _export(arguments: Arguments) -> None:
+    from raysrp.summary import error_in_words
+
+    output = output_path(arguments.output, arguments.model, "")
+    step = None if arguments.step is None else math.radians(arguments.step)
+    result = raysrp.load_model(arguments.model).export(
+        output, arguments.to, step=step, prefix=arguments.prefix
+    )
+    print(f"Written to {output}. {result.note}")
+    if result.errors:
+        print(f"Added force error: {error_in_words(result.errors, 'force', 'm²')}")
+
+
+def _import(arguments: Arguments) -> None:
+    from raysrp.summary import describe
+
+    output = output_path(arguments.output, arguments.table, ".h5")
+    model = raysrp.fit_table(
+        arguments.table, arguments.format, **given(arguments, "degree", "mass", "irradiance")
+    )
+    model.save(output)
+    print_table([*describe(model), ("Written to", output)])

@@ -1,0 +1,33 @@
+"""The formats that a model can be exported to."""
+
+from collections.abc import Callable
+from typing import Any
+
+from raysrp import checks
+from raysrp.errors import RaysrpError
+from raysrp.files import PathLike, write_atomically
+from raysrp.formats import basilisk, plain, source, spad
+from raysrp.formats.exported import Exported
+from raysrp.models.record import Record
+from raysrp.models.series import Series
+
+# Each with the option that it takes.
+EXPORTERS: dict[str, tuple[Callable[..., Exported], str | None]] = {
+    "spad": (spad.for_gmat, "step"),
+    "stk": (spad.for_stk, "step"),
+    "basilisk": (basilisk.export, "step"),
+    "c": (source.to_c, "prefix"),
+    "fortran": (source.to_fortran, "prefix"),
+    "csv": (plain.to_csv, "step"),
+    "json": (plain.to_json, "step"),
+}
+
+
+def export(series: Series, record: Record, path: PathLike, to: str, **options: Any) -> Exported:
+    exporter, accepted = EXPORTERS[checks.choice("to", to, EXPORTERS)]
+    given = {name: value for name, value in options.items() if value is not None}
+    if unused := given.keys() - {accepted}:
+        raise RaysrpError(f"the {to} format takes no {unused.pop()}. Leave it out.")
+    result = exporter(series, record, **given)
+    write_atomically(path, result.text)
+    return result

@@ -1,0 +1,1 @@
+"""Shadow, attitude, averaging, arc fits and propagator adapters."""

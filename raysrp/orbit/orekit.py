@@ -1,0 +1,53 @@
+"""A model as Orekit's RadiationSensitive, through orekit-jpype."""
+
+from typing import Any
+
+import numpy as np
+
+from raysrp.errors import RaysrpError, import_extra
+from raysrp.model import Model, require_model
+
+
+def orekit_spacecraft(model: Model) -> Any:
+    """The `spacecraft` argument of Orekit's SolarRadiationPressure. Start the JVM first.
+
+    Orekit supplies flux, shadow, mass and attitude. The one parameter, "global radiation factor", is a
+    scale. Field states get first derivatives, which is what a state transition matrix needs.
+    """
+    jpype = import_extra("jpype", "orekit")
+    if not jpype.isJVMStarted():
+        raise RaysrpError("the Java VM is not running. Call orekit_jpype.initVM() first.")
+    interface = jpype.JClass("org.orekit.forces.radiation.RadiationSensitive")
+    return jpype.JProxy(interface, inst=_Adapter(require_model(model), jpype, interface), convert=True)
+
+
+class _Adapter:
+    def __init__(self, model: Model, jpype: Any, interface: Any) -> None:
+        self._model = model
+        self._vector = jpype.JClass("org.hipparchus.geometry.euclidean.threed.Vector3D")
+        self._field_vector = jpype.JClass("org.hipparchus.geometry.euclidean.threed.FieldVector3D")
+        driver = jpype.JClass("org.orekit.utils.ParameterDriver")
+        scale = driver(interface.GLOBAL_RADIATION_FACTOR, 1.0, 0.125, -np.inf, np.inf)
+        self._drivers = jpype.JClass("java.util.Collections").singletonList(scale)
+
+    def getRadiationParametersDrivers(self) -> Any:
+        return self._drivers
+
+    def radiationPressureAcceleration(self, state: Any, flux: Any, parameters: Any) -> Any:
+        """`flux` is the pressure in N/m² along the light, in the state's frame."""
+        plain = isinstance(flux, self._vector)
+        into_body = state.getAttitude().getRotation()
+        to_sun = into_body.applyTo(flux).negate()
+        sun = np.array((to_sun if plain else to_sun.toVector3D()).toArray())
+        if not sun.any():  # the umbra
+            return flux
+        force = self._model.force(sun).tolist()
+        if plain:
+            push = self._vector(*force).scalarMultiply(parameters[0] * flux.getNorm() / state.getMass())
+            return into_body.applyInverseTo(push)
+        # The offset is zero in value, but carries the derivatives that the Jacobian passes on.
+        offset = to_sun.subtract(self._vector(*sun.tolist()))
+        rows = zip(self._model.jacobian(sun).tolist(), force, strict=True)
+        push = self._field_vector(*(offset.dotProduct(self._vector(*row)).add(value) for row, value in rows))
+        factor = parameters[0].multiply(flux.getNorm()).divide(state.getMass())
+        return into_body.applyInverseTo(push.scalarMultiply(factor))
