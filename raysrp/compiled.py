@@ -1,12 +1,15 @@
 """The decorator for numba kernels: cached on disk, and free of the GIL so that threads scale."""
 
 import os
+import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core import event
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -44,3 +47,22 @@ def _private_temporary_folder() -> Path | None:
         return None
     private = status.st_uid == os.getuid() and not status.st_mode & 0o077
     return folder if private and os.access(folder, os.W_OK) else None
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Say once why a first run pauses."""
+
+    class Announcer(event.Listener):
+        said = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.said:
+                self.said = True
+                print("Compiling for this machine; later runs skip this.", file=sys.stderr)
+
+        def on_end(self, _: Any) -> None:
+            """numba requires it; there is nothing to add."""
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield

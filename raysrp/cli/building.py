@@ -95,12 +95,16 @@ def _build(arguments: Arguments) -> int:
 
 
 def _trace(arguments: Arguments, output: Path) -> "Model":
+    from raysrp.compiled import announcing_compilation
     from raysrp.tracing.pools import connect
 
     craft = load_source(arguments)
     options = given(arguments, "basis", "degree", "grid", "tolerance", "irradiance", *_TRACER_OPTIONS)
     options.update(cross_check=not arguments.no_cross_check, progress=not arguments.quiet, output=output)
-    with connect(arguments.scheduler) if arguments.scheduler else nullcontext() as client:
+    with (
+        connect(arguments.scheduler) if arguments.scheduler else nullcontext() as client,
+        nullcontext() if arguments.quiet else announcing_compilation(),
+    ):
         return raysrp.build(craft, client=client, **options)
 
 
