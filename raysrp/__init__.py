@@ -15,7 +15,11 @@ from raysrp.version import __version__
 if TYPE_CHECKING:
     from raysrp.build import build
     from raysrp.comparison import compare
+    from raysrp.fspm import Fspm, read_fspm
     from raysrp.model import Model, load_model
+    from raysrp.models.uvw import Uvw
+    from raysrp.orbit.gnss.fit import OrbitFit, fit_orbit
+    from raysrp.orbit.gnss.terms import combine_uvw, project_uvw
     from raysrp.orbit.orekit import orekit_spacecraft
     from raysrp.orbit.pressure import SolarPressure
     from raysrp.pipeline.finish import ToleranceError
@@ -32,7 +36,11 @@ if TYPE_CHECKING:
 _HOMES = {
     "build": ["build"],
     "comparison": ["compare"],
+    "fspm": ["Fspm", "read_fspm"],
     "model": ["Model", "load_model"],
+    "models.uvw": ["Uvw"],
+    "orbit.gnss.fit": ["OrbitFit", "fit_orbit"],
+    "orbit.gnss.terms": ["combine_uvw", "project_uvw"],
     "orbit.orekit": ["orekit_spacecraft"],
     "orbit.pressure": ["SolarPressure"],
     "pipeline.finish": ["ToleranceError"],
@@ -48,9 +56,11 @@ _HOMES = {
 }
 
 __all__ = [
+    "Fspm",
     "Joint",
     "Material",
     "Model",
+    "OrbitFit",
     "Part",
     "Plate",
     "RaysrpError",
@@ -59,15 +69,20 @@ __all__ = [
     "Spacecraft",
     "ToleranceError",
     "Traced",
+    "Uvw",
     "__version__",
     "build",
     "cannonball",
+    "combine_uvw",
     "compare",
+    "fit_orbit",
     "fit_table",
     "load_model",
     "load_spacecraft",
     "orekit_spacecraft",
     "plate_model",
+    "project_uvw",
+    "read_fspm",
     "trace",
     "write_report",
 ]

@@ -125,7 +125,7 @@ class Model:
     def export(
         self, path: PathLike, to: str, *, step: float | None = None, prefix: str | None = None
     ) -> "Exported":
-        """Write "spad" (GMAT), "stk", "basilisk", "c", "fortran", "csv" or "json".
+        """Write "spad" (GMAT), "stk", "basilisk", "c", "fortran", "csv", "json" or "fspm".
 
         `step` is a grid's spacing in radians, and `prefix` starts the names in source code. The result's
         `errors` say what the target's interpolation will add to the force.

@@ -6,7 +6,7 @@ from typing import Any
 import raysrp
 from raysrp.cli.common import Arguments, add_model, add_output, command, given, output_path, print_table
 
-_FORMATS = ["spad", "stk", "basilisk", "c", "fortran", "csv", "json"]
+_FORMATS = ["spad", "stk", "basilisk", "c", "fortran", "csv", "json", "fspm"]
 
 
 def register(commands: Any) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from raysrp import checks
 from raysrp.errors import RaysrpError
 from raysrp.files import PathLike, write_atomically
-from raysrp.formats import basilisk, plain, source, spad
+from raysrp.formats import basilisk, fspm, plain, source, spad
 from raysrp.formats.exported import Exported
 from raysrp.models.record import Record
 from raysrp.models.series import Series
@@ -20,6 +20,7 @@ EXPORTERS: dict[str, tuple[Callable[..., Exported], str | None]] = {
     "fortran": (source.to_fortran, "prefix"),
     "csv": (plain.to_csv, "step"),
     "json": (plain.to_json, "step"),
+    "fspm": (fspm.export, None),
 }
 
 

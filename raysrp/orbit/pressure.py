@@ -1,5 +1,6 @@
 """A model as an inertial force, for SciPy or any other integrator."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,11 +8,13 @@ import numpy as np
 
 from raysrp import checks
 from raysrp.checks import Array
-from raysrp.constants import ASTRONOMICAL_UNIT, EARTH_RADIUS
+from raysrp.constants import EARTH_RADIUS
 from raysrp.errors import RaysrpError
+from raysrp.fspm import Fspm
 from raysrp.hinge import cross_matrix
-from raysrp.model import Model, require_model
+from raysrp.model import Model
 from raysrp.orbit.attitude import Attitude
+from raysrp.orbit.laws import Moment, Scales, law_of
 from raysrp.orbit.shadow import visible_share, visible_share_gradient
 
 
@@ -24,6 +27,8 @@ class Partials:
     velocity: Array  # (3, 3), 1/s; through that attitude alone
     attitude: Array  # (3, 3), by a small right-handed turn of the spacecraft about its own axes, in radians
     scale: Array  # (3,)
+    axis_scales: Array  # (3, 3)
+    y_bias: Array  # (3,)
 
 
 class SolarPressure:
@@ -31,60 +36,53 @@ class SolarPressure:
 
     attitude: "sun-pointing", "nadir", "yaw-steering" or "synchronous"; a matrix whose columns are the body
         axes in the inertial frame, or a SciPy Rotation; or a function (time, state, sun) that returns one.
+    axis_scales, y_bias: a further scale on each body axis, and a push in m/s² along body Y.
     shadow: whether the central body, a sphere of `body_radius`, casts its umbra and penumbra.
     """
 
     def __init__(
         self,
-        model: Model,
+        model: Model | Fspm,
         attitude: Any,
         *,
         mass: float | None = None,
         scale: float = 1.0,
+        axis_scales: Sequence[float] = (1.0, 1.0, 1.0),
+        y_bias: float = 0.0,
         shadow: bool = True,
         body_radius: float = EARTH_RADIUS,
         irradiance: float | None = None,
     ) -> None:
-        self._model, self._attitude = require_model(model), Attitude(attitude)
-        self._factor = model._pressure_over_mass(mass, irradiance) * ASTRONOMICAL_UNIT**2
-        self._scale = checks.number("scale", scale)
+        axes = checks.vector("axis_scales", axis_scales)
+        scales = Scales(checks.number("scale", scale), axes, checks.number("y_bias", y_bias))
+        self._law, self._attitude = law_of(model, mass, irradiance, scales), Attitude(attitude)
         self._radius = (
             checks.positive("body_radius", body_radius) if checks.switch("shadow", shadow) else None
         )
 
     def acceleration(self, state: Any, sun: Any, time: float = 0.0) -> Array:
         """In m/s². `time` is only handed to an attitude function."""
-        state, sun = self._checked(state, sun)
-        to_sun, visible = sun - state[:3], self._visible(state, sun)
-        if not visible:
-            return np.zeros(3)
-        axes = self._attitude.matrix(time, state, sun)
-        return (
-            self._scale
-            * visible
-            * self._factor
-            / (to_sun @ to_sun)
-            * (axes @ self._model.force(to_sun @ axes))
-        )
+        axes, now = self._moment(state, sun, time)
+        return axes @ self._law.acceleration(now)
 
     def partials(self, state: Any, sun: Any, time: float = 0.0) -> Partials:
-        state, sun = self._checked(state, sun)
-        to_sun, visible = sun - state[:3], self._visible(state, sun)
-        axes, factor = self._attitude.matrix(time, state, sun), self._factor / (to_sun @ to_sun)
-        in_body = to_sun @ axes
-        force, jacobian = self._model.force(in_body), self._model.jacobian(in_body)
-        in_full_light, gain = factor * (axes @ force), self._scale * visible
+        axes, now = self._moment(state, sun, time)
+        body = self._law.slopes(now)
         # Turning the body turns the force with it, and turns the Sun the other way as the body sees it.
-        by_attitude = gain * factor * axes @ (jacobian @ cross_matrix(in_body) - cross_matrix(force))
-        by_state = by_attitude @ axes.T @ self._attitude.turn_by_state(time, state, sun)
-        by_state[:, :3] -= gain * factor * axes @ jacobian @ axes.T
-        brightening = 2 * visible * to_sun / (to_sun @ to_sun)
+        by_attitude = body.to_sun @ cross_matrix(now.to_sun) - cross_matrix(body.acceleration)
+        by_state = body.state + by_attitude @ axes.T @ self._attitude.turn_by_state(time, now.state, now.sun)
+        by_state[:, :3] -= body.to_sun @ axes.T
         if self._radius:
-            brightening += visible_share_gradient(state[:3], sun, self._radius)
-        by_state[:, :3] += self._scale * np.outer(in_full_light, brightening)
-        return Partials(
-            gain * in_full_light, by_state[:, :3], by_state[:, 3:], by_attitude, visible * in_full_light
-        )
+            by_state[:, :3] += np.outer(
+                body.visible, visible_share_gradient(now.state[:3], now.sun, self._radius)
+            )
+        in_body = body.acceleration, by_state[:, :3], by_state[:, 3:], by_attitude
+        return Partials(*(axes @ entry for entry in (*in_body, body.scale, body.axis_scales, body.y_bias)))
+
+    def _moment(self, state: Any, sun: Any, time: float) -> tuple[Array, Moment]:
+        state, sun = self._checked(state, sun)
+        axes = self._attitude.matrix(time, state, sun)
+        return axes, Moment(state, sun, (sun - state[:3]) @ axes, self._visible(state, sun))
 
     def visible(self, state: Any, sun: Any) -> float:
         """The share of the Sun's disc in view: 1 in full light, 0 in the umbra."""

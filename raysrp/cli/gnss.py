@@ -1,0 +1,128 @@
+"""raysrp fit-orbit."""
+
+import math
+import sys
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import raysrp
+from raysrp.cli.common import (
+    Arguments,
+    add_json,
+    add_output,
+    command,
+    given,
+    output_path,
+    print_json,
+    print_table,
+)
+from raysrp.errors import RaysrpError
+
+if TYPE_CHECKING:
+    from raysrp.orbit.gnss.fit import OrbitFit
+
+_AXES = ("radial", "along_track", "cross_track")
+
+
+def register(commands: Any) -> None:
+    example = "raysrp fit-orbit *.SP3.gz --satellite G05 G07 --model uvw --mass 1100"
+    parser = command(commands, "fit-orbit", _fit, "fit a model to precise GNSS orbits", example)
+    add = parser.add_argument
+    add("sp3", nargs="+", metavar="SP3", help="orbit files, plain or gzipped")
+    add("--satellite", nargs="+", action="extend", required=True, metavar="G05", help="one or more")
+    add(
+        "--model",
+        required=True,
+        help="cannonball, uvw, table3-iia, table3-iir, an HDF5 model or an FSPM file",
+    )
+    add("--mass", type=float, metavar="KG", help="(default: that of an HDF5 model)")
+    add("--start", metavar="DATE", help="the first epoch to use, such as 2019-04-07 or 2019-04-07T12:00")
+    add("--end", metavar="DATE", help="use only epochs before this")
+    add("--no-y-bias", action="store_true", help="hold the Y-bias at zero")
+    add("--yaw-lag", action="store_true", help="for uvw: estimate a yaw lag in the place of CV1")
+    add("--predict", action="store_true", help="fit four days, and predict the next four")
+    add_output(parser, "outputs/residuals.png")
+    add_json(parser)
+
+
+def _fit(arguments: Arguments) -> int:
+    from raysrp.files import check_writable
+    from raysrp.formats.sp3 import satellite_name
+    from raysrp.report import canvas
+    from raysrp.report.residuals import residual_figure
+
+    output = output_path(arguments.output, "residuals", ".png", *arguments.sp3)
+    canvas.picture_kind(check_writable(output))
+    satellites = list(
+        dict.fromkeys(satellite_name(s) for word in arguments.satellite for s in word.split(","))
+    )
+    options = given(arguments, "mass", "start", "end", "yaw_lag", "predict")
+    options["y_bias"] = not arguments.no_y_bias
+    fits, failures = [], {}
+    for satellite in satellites:
+        try:
+            fits.append(raysrp.fit_orbit(arguments.sp3, satellite, arguments.model, **options))
+        except RaysrpError as error:
+            if satellite not in str(error) or len(satellites) == 1:  # no other satellite would fare better
+                raise
+            failures[satellite] = str(error)
+            print(f"raysrp: error: {error}", file=sys.stderr)
+    combined = raysrp.combine_uvw(fits) if arguments.model == "uvw" and len(fits) > 1 else None
+    if arguments.json:
+        several = {
+            "satellites": [_as_json(fit) for fit in fits],
+            "failed": failures,
+            "combined": combined and vars(combined),
+        }
+        print_json(several if len(satellites) > 1 else _as_json(fits[0]))
+    else:
+        for fit in fits:
+            _print(fit)
+        if combined:
+            print(f"Combined over {len(fits)} arcs")
+            print_table(_parameter_rows(combined.coefficients))
+            print("  CV1 = {:.3g} {:+.3g} sin β {:+.3g} / sin β m/s²\n".format(*combined.cv1_by_beta))
+    if fits:
+        canvas.save(residual_figure(fits), output)
+        print(f"Residuals drawn in {output}", file=sys.stderr if arguments.json else sys.stdout)
+    return 2 if failures else 0
+
+
+def _rms_by_axis(fit: "OrbitFit") -> list[float]:
+    return ((fit.residuals[: fit.fitted] ** 2).mean(axis=0) ** 0.5).tolist()
+
+
+def _as_json(fit: "OrbitFit") -> dict[str, Any]:
+    found = {key: value for key, value in asdict(fit).items() if key not in ("times", "residuals", "beta")}
+    by_axis = {f"rms_{axis}_m": value for axis, value in zip(_AXES, _rms_by_axis(fit), strict=True)}
+    return found | by_axis | {"beta_deg": math.degrees(fit.beta)}
+
+
+def _parameter_rows(parameters: dict[str, float], fit: "OrbitFit | None" = None) -> list[list[str]]:
+    from raysrp.orbit.gnss.hypotheses import UNITS
+
+    return [
+        [
+            "",
+            name,
+            f"{value: .5g}",
+            f"± {fit.sigmas[name]:.2g}" if fit else "",
+            UNITS[name],
+            "not separable on this arc" if fit and name in fit.inseparable else "",
+        ]
+        for name, value in parameters.items()
+    ]
+
+
+def _print(fit: "OrbitFit") -> None:
+    days, beta = fit.times[fit.fitted - 1] / 86_400, math.degrees(fit.beta)
+    print(
+        f"{fit.satellite} with {fit.model}: {fit.fitted} epochs over {days:.1f} days "
+        f"from {fit.start}, β = {beta:.1f}°"
+    )
+    by_axis = "radial {:.3f}, along-track {:.3f}, cross-track {:.3f}".format(*_rms_by_axis(fit))
+    print(f"  RMS {fit.rms_3d_m:.3f} m: {by_axis}")
+    if fit.prediction_rms_3d_m is not None:
+        print(f"  RMS {fit.prediction_rms_3d_m:.3f} m on the fourth predicted day")
+    print_table(_parameter_rows(fit.parameters, fit))
+    print()

@@ -1,0 +1,1 @@
+"""Fits of radiation pressure models to precise GNSS orbits."""
