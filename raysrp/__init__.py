@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from raysrp.fspm import Fspm, read_fspm
     from raysrp.model import Model, load_model
     from raysrp.models.uvw import Uvw
+    from raysrp.orbit.averaging.latitudes import LatitudeTable, latitude_table, load_latitude_table
+    from raysrp.orbit.averaging.orbit import AveragedOrbit, secular_rates
+    from raysrp.orbit.averaging.series import Elements, ForceSeries, recover_series
+    from raysrp.orbit.averaging.year import YearlyDrift, yearly_drift
     from raysrp.orbit.gnss.fit import OrbitFit, fit_orbit
     from raysrp.orbit.gnss.terms import combine_uvw, project_uvw
     from raysrp.orbit.orekit import orekit_spacecraft
@@ -39,6 +43,10 @@ _HOMES = {
     "fspm": ["Fspm", "read_fspm"],
     "model": ["Model", "load_model"],
     "models.uvw": ["Uvw"],
+    "orbit.averaging.latitudes": ["LatitudeTable", "latitude_table", "load_latitude_table"],
+    "orbit.averaging.orbit": ["AveragedOrbit", "secular_rates"],
+    "orbit.averaging.series": ["Elements", "ForceSeries", "recover_series"],
+    "orbit.averaging.year": ["YearlyDrift", "yearly_drift"],
     "orbit.gnss.fit": ["OrbitFit", "fit_orbit"],
     "orbit.gnss.terms": ["combine_uvw", "project_uvw"],
     "orbit.orekit": ["orekit_spacecraft"],
@@ -56,8 +64,12 @@ _HOMES = {
 }
 
 __all__ = [
+    "AveragedOrbit",
+    "Elements",
+    "ForceSeries",
     "Fspm",
     "Joint",
+    "LatitudeTable",
     "Material",
     "Model",
     "OrbitFit",
@@ -70,6 +82,7 @@ __all__ = [
     "ToleranceError",
     "Traced",
     "Uvw",
+    "YearlyDrift",
     "__version__",
     "build",
     "cannonball",
@@ -77,14 +90,19 @@ __all__ = [
     "compare",
     "fit_orbit",
     "fit_table",
+    "latitude_table",
+    "load_latitude_table",
     "load_model",
     "load_spacecraft",
     "orekit_spacecraft",
     "plate_model",
     "project_uvw",
     "read_fspm",
+    "recover_series",
+    "secular_rates",
     "trace",
     "write_report",
+    "yearly_drift",
 ]
 
 

@@ -134,12 +134,15 @@ class Model:
 
         return export(self._series, self._record, path, to, step=step, prefix=prefix)
 
-    def _pressure_over_mass(self, mass: float | None = None, irradiance: float | None = None) -> float:
-        """At 1 au, with the model's own values for those not given."""
+    def _mass(self, mass: float | None) -> float:
         if mass is None and self.mass is None:
             raise RaysrpError(f"the model of {self.name!r} holds no mass. Give one, in kg.")
+        return checks.positive("mass", self.mass if mass is None else mass)
+
+    def _pressure_over_mass(self, mass: float | None = None, irradiance: float | None = None) -> float:
+        """At 1 au, with the model's own values for those not given."""
         flux = self.irradiance if irradiance is None else checks.positive("irradiance", irradiance)
-        return flux / SPEED_OF_LIGHT / checks.positive("mass", self.mass if mass is None else mass)
+        return flux / SPEED_OF_LIGHT / self._mass(mass)
 
     def _values(self, quantity: str, sun: Any) -> Array:
         if quantity not in self._record.quantities:

@@ -2,16 +2,16 @@
 """Measure speed and memory, and print Markdown tables. Run it on an idle machine."""
 
 import argparse
-import os
 from pathlib import Path
+
+from environment import SHARED
 
 from raysrp import RaysrpError
 from raysrp.studies.benchmark import SECTIONS
 
-shared = Path(os.environ.get("RAYSRP_SHARED", Path(__file__).resolve().parents[2] / "shared"))
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all)")
-parser.add_argument("--lro", type=Path, default=shared / "meshes/lro/lro.toml", help="the LRO description")
+parser.add_argument("--lro", type=Path, default=SHARED / "meshes/lro/lro.toml", help="the LRO description")
 options = parser.parse_args()
 if unknown := set(options.sections) - set(SECTIONS):
     parser.error(f"no such section: {', '.join(unknown)}")

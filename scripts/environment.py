@@ -8,6 +8,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+SHARED = Path(os.environ.get("RAYSRP_SHARED", ROOT.parent / "shared"))  # data that belongs to others
 
 
 def prepare(extras: list[str], folder: str = ".venv") -> Path:

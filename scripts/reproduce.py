@@ -1,13 +1,33 @@
 #!/usr/bin/env python3
-"""Reproduce published tables and figures."""
+"""Reproduce published tables and figures, in OUTPUT/tables and OUTPUT/figures."""
 
 import argparse
 from pathlib import Path
 
-from raysrp.studies import farres
+from environment import ROOT, SHARED
 
+from raysrp import RaysrpError
+from raysrp.studies import bar_sever, farres, mcmahon
+
+PAPERS = ["farres", "mcmahon", "gnss"]
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("-o", "--output", type=Path, default=Path(__file__).resolve().parents[1] / "outputs")
-folder = parser.parse_args().output
-farres.reproduce(folder)
-print(f"Written to {folder / 'tables'} and {folder / 'figures'}")
+parser.add_argument("papers", nargs="*", help=f"any of {', '.join(PAPERS)} (default: all)")
+parser.add_argument("-o", "--output", type=Path, default=ROOT / "outputs")
+parser.add_argument("--orbits", type=Path, default=SHARED / "orbits", help="the folder of SP3 files for gnss")
+options = parser.parse_args()
+if unknown := set(options.papers) - set(PAPERS):
+    parser.error(f"no such paper: {', '.join(unknown)}")
+
+orbits = sorted(options.orbits.glob("WUM0MGXFIN_2019*.SP3.gz"))
+try:
+    for paper in options.papers or PAPERS:
+        if paper != "gnss":
+            {"farres": farres, "mcmahon": mcmahon}[paper].reproduce(options.output)
+        elif orbits:
+            bar_sever.reproduce(options.output, orbits)
+        else:
+            print(f"gnss: skipped. {options.orbits} holds no orbit files; see --orbits.")
+            continue
+        print(f"{paper}: written under {options.output}", flush=True)
+except RaysrpError as error:
+    parser.exit(2, f"{error}\n")

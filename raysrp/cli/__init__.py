@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from raysrp.cli import building, exchange, gnss, meshes, models
+from raysrp.cli import building, exchange, gnss, meshes, models, orbits
 from raysrp.errors import RaysrpError, RaysrpWarning
 from raysrp.version import __version__
 
@@ -37,7 +37,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"raysrp {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for group in (meshes, building, models, exchange, gnss):
+    for group in (meshes, building, models, exchange, orbits, gnss):
         group.register(commands)
     return parser
 

@@ -39,9 +39,13 @@ def _converged(craft: Spacecraft, reflections: int) -> Array:
     ).force
 
 
-def _race(craft: Spacecraft, pixel: float, reflections: int) -> tuple[float, Array, float, Array]:
+def _race(
+    craft: Spacecraft, pixel: float, reflections: int, stride: int | None = None
+) -> tuple[float, Array, float, Array]:
     """Seconds a direction and forces: ours, then the baseline's. Each direction is one whole call."""
-    ours = partial(raysrp.trace, craft, pixel=pixel, reflections=reflections, workers=1)
+    ours = partial(
+        raysrp.trace, craft, pixel=pixel, reflections=reflections, workers=1, reflection_stride=stride
+    )
     force, baseline = ours(SUNS).force, Baseline(craft)
     seconds = sum(best_seconds(partial(ours, sun)) for sun in SUNS)
     plain = [
@@ -54,16 +58,17 @@ def tracing(lro_path: Path) -> str:
     gps, lro = _load("gps-iir"), _load(lro_path)
     plain_gps, plain_lro, reflecting_lro = _converged(gps, 0), _converged(lro, 0), _converged(lro, 2)
     rows = []
-    for name, craft, pixel, reflections, converged, target in [
+    for name, craft, pixel, reflections, converged, target, *stride in [
         ("GPS", gps, 0.005, 0, plain_gps, 40),
         ("LRO", lro, 0.005, 0, plain_lro, 20),
         ("LRO", lro, 0.005, 2, reflecting_lro, 4),
+        ("LRO, stride 1", lro, 0.005, 2, reflecting_lro, 4, 1),
         ("GPS", gps, 0.002, 0, plain_gps, 300),
         ("LRO", lro, 0.002, 0, plain_lro, 60),
         ("LRO", lro, 0.002, 2, reflecting_lro, 15),
         ("LRO in 518,000 triangles", subdivided(lro, 3), 0.002, 0, plain_lro, 5),
     ]:
-        ours, force, theirs, _ = _race(craft, pixel, reflections)
+        ours, force, theirs, _ = _race(craft, pixel, reflections, *stride)
         case = [name, f"{pixel * 1000:g} mm", reflections, f"{ours * 1000:.3g} ms", f"{theirs * 1000:.0f} ms"]
         rows.append([*case, f"{theirs / ours:.0f}×", f"{target}×", _worst_error(force, converged)])
     return table(

@@ -2,6 +2,7 @@
 accelerations", and the convention that they are in."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from raysrp.build import build
 from raysrp.checks import Array
 from raysrp.spacecraft.craft import Spacecraft
+from raysrp.spacecraft.materials import Material
 
 
 class Published(NamedTuple):
@@ -68,12 +70,14 @@ def published_coefficients(name: str) -> Array:
     return coefficients
 
 
+def with_materials(craft: Spacecraft, change: Callable[[Material], Material]) -> Spacecraft:
+    changed = copy.copy(craft)
+    changed._surface = replace(craft._surface, materials=[change(m) for m in craft._surface.materials])
+    return changed
+
+
 def without_diffuse(craft: Spacecraft) -> Spacecraft:
-    matt = copy.copy(craft)
-    matt._surface = replace(
-        craft._surface, materials=[replace(m, diffuse=0) for m in craft._surface.materials]
-    )
-    return matt
+    return with_materials(craft, lambda material: replace(material, diffuse=0))
 
 
 def in_paper_convention(physical: Array, no_diffuse: Array) -> Array:

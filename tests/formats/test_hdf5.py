@@ -111,3 +111,25 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(model, tmp_path, mon
     with refused("No space left"):
         model.save(tmp_path / "a.h5")
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
+
+
+@pytest.mark.parametrize("basis", ["sh", "fourier", "plates", "cannonball"])
+def test_files_of_format_version_1_open_whole(tmp_path, basis):
+    """These files stand for every model that users have saved. Never write them again."""
+    model = raysrp.load_model(DATA / f"model-v1/{basis}.h5")
+    model.save(tmp_path / "again.h5")
+    assert contents(tmp_path / "again.h5") == contents(DATA / f"model-v1/{basis}.h5")
+    with h5py.File(DATA / f"model-v1/{basis}.h5") as file:
+        if basis == "cannonball":
+            assert_array_equal(model.force([1, 0, 0]), [-3, 0, 0])
+        else:
+            truth = file["fine_checks" if "fine_checks" in file else "checks"]
+            errors = np.linalg.norm(model.force(truth["sun"][()]) - truth["force"][()], axis=1)
+            assert errors.max() == pytest.approx(file["errors"].attrs["force_max"])
+
+
+def test_a_latitude_table_of_format_version_1_opens_whole(tmp_path):
+    table = raysrp.load_latitude_table(DATA / "model-v1/latitudes.h5")
+    table.save(tmp_path / "again.h5")
+    assert contents(tmp_path / "again.h5") == contents(DATA / "model-v1/latitudes.h5")
+    assert table.series([0, 1, 0]).force(0) == pytest.approx([0, -3, 0])

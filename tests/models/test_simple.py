@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import raysrp
 from raysrp import Joint, Material, Part, Plate, Spacecraft
 from tests.helpers import (
+    DATA,
     box,
     central_differences,
     craft_of,
@@ -18,22 +19,7 @@ from tests.helpers import (
     refused,
 )
 
-PLATE_LIST = """name = "Listed"
-mass = 20
-center_of_mass = [0, 0, 1]
-[materials.cells]
-specular = 0.2
-diffuse = 0.1
-[[plates]]
-area = 3
-normal = [0, 0, 2]
-material = "cells"
-center = [0, 2, 0]
-[plates.joint]
-axis = [0, 1, 0]
-track = [0, 0, 1]
-limits = [-90, 90]
-"""
+PLATE_LIST = (DATA / "description-v1/plates.toml").read_text()
 
 
 @given(sun=directions, normal=directions, material=optics)

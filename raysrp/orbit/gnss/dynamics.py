@@ -11,13 +11,12 @@ import numpy as np
 
 from raysrp.checks import Array
 from raysrp.compiled import inline_kernel, kernel
-from raysrp.constants import EARTH_GM, EARTH_RADIUS, SPEED_OF_LIGHT
+from raysrp.constants import EARTH_GM, EARTH_J2, EARTH_RADIUS, SPEED_OF_LIGHT
 from raysrp.models.harmonics import Harmonics
 from raysrp.orbit.gnss import egm96, sky
 
 STEP = 30.0  # seconds
 LOVE_NUMBER = 0.30
-_J2 = 1.0826267e-3
 
 
 class Surroundings(NamedTuple):
@@ -96,7 +95,7 @@ def _rates(
             rates[0, 3 + k] += around.body_gm[b] * (offset[k] / near**3 - body[k] / far**3 + bulge)
 
     # The variations feel the central term and J2. The rest would only speed up convergence.
-    flattening = -1.5 * _J2 * (EARTH_RADIUS / r) ** 2
+    flattening = -1.5 * EARTH_J2 * (EARTH_RADIUS / r) ** 2
     for row in range(1, len(state)):
         shift = (state[row, 0], state[row, 1], state[row, 2])
         upward, poleward = _dot(shift, up), _dot(shift, pole)

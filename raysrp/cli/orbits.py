@@ -1,0 +1,144 @@
+"""Commands on what a model does to an orbit: drift and latitude-table."""
+
+import math
+import re
+from typing import Any
+
+import raysrp
+from raysrp.cli.common import (
+    Arguments,
+    add_json,
+    add_model,
+    add_output,
+    command,
+    given,
+    output_path,
+    print_json,
+    print_table,
+)
+from raysrp.constants import EARTH_RADIUS
+from raysrp.errors import RaysrpError, warn
+
+_LOWEST_ALTITUDE = 100e3
+
+
+def register(commands: Any) -> None:
+    summary = "print and plot how sunlight moves an Earth orbit through a year"
+    parser = command(
+        commands, "drift", _drift, summary, "raysrp drift grace.h5 --altitude 500km --inclination 89"
+    )
+    _add_model_and_attitude(parser)
+    add = parser.add_argument
+    add(
+        "--altitude",
+        required=True,
+        metavar="H",
+        help="semi-major axis less the Earth's radius: 500km, or metres",
+    )
+    add("--inclination", required=True, type=float, metavar="DEG")
+    add(
+        "--node",
+        type=float,
+        default=0.0,
+        metavar="DEG",
+        help="right ascension at the March equinox (default: 0)",
+    )
+    add("--eccentricity", type=float, default=0.0, metavar="E", help="(default: 0)")
+    add("--periapsis", type=float, default=0.0, metavar="DEG", help="its argument, if eccentric (default: 0)")
+    add("--mass", type=float, metavar="KG", help="(default: the model's)")
+    add("--no-shadow", action="store_true", help="leave out the Earth's shadow")
+    add("--no-precession", action="store_true", help="hold the orbit still, although J2 would turn it")
+    add_output(parser, "outputs/MODEL-drift.png")
+    add_json(parser)
+
+    summary = "write rotating-frame Fourier coefficients against solar latitude"
+    parser = command(
+        commands, "latitude-table", _table, summary, "raysrp latitude-table grace.h5 -o table.csv"
+    )
+    _add_model_and_attitude(parser)
+    parser.add_argument("--order", type=int, metavar="N", help="highest harmonic (default: 25)")
+    parser.add_argument("--step", type=float, default=1.0, metavar="DEG", help="of latitude (default: 1)")
+    add_output(parser, "outputs/MODEL-latitudes.h5; a name ending in .csv gives CSV")
+
+
+def _add_model_and_attitude(parser: Any) -> None:
+    add_model(parser)
+    parser.add_argument(
+        "--attitude",
+        choices=["synchronous", "nadir", "yaw-steering", "sun-pointing"],
+        help="(default: synchronous, with x radial and y along-track; yaw-steering for a Fourier model)",
+    )
+
+
+def _attitude(arguments: Arguments, basis: str) -> str:
+    return arguments.attitude or ("yaw-steering" if basis == "fourier" else "synchronous")
+
+
+def _metres(written: str) -> float:
+    found = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d{1,2})?) ?(km|m)?", written.strip().lower())
+    if not found:
+        raise RaysrpError(f"--altitude {written} is not a length. Write it as 500km, or in metres.")
+    value, unit = float(found[1]), found[2]
+    if unit is None and value < _LOWEST_ALTITUDE:
+        warn(f"no orbit is as low as {value:g} m, so --altitude is read as {value:g} km. Write {value:g}km.")
+        unit = "km"
+    return value * (1000 if unit == "km" else 1)
+
+
+def _drift(arguments: Arguments) -> None:
+    from raysrp.checks import number
+    from raysrp.report import canvas
+    from raysrp.report.drift import drift_figure, familiar_rates
+
+    output = output_path(arguments.output, arguments.model, "-drift.png")
+    canvas.picture_kind(output)
+    model, altitude = raysrp.load_model(arguments.model), _metres(arguments.altitude)
+    attitude, circular = _attitude(arguments, model.basis), not arguments.eccentricity
+    drift = raysrp.yearly_drift(
+        model,
+        EARTH_RADIUS + altitude,
+        math.radians(number("--inclination", arguments.inclination, 0, 180)),
+        node=math.radians(arguments.node),
+        eccentricity=arguments.eccentricity,
+        periapsis=0.0 if circular else math.radians(arguments.periapsis),
+        mass=arguments.mass,
+        shadow=not arguments.no_shadow,
+        attitude=attitude,
+        precession=not arguments.no_precession,
+    )
+    rates = familiar_rates(drift, EARTH_RADIUS + altitude, circular)
+    shape = "circular" if circular else f"e = {arguments.eccentricity:g}, averaged numerically"
+    title = f"{model.name} at {altitude / 1000:,g} km and {arguments.inclination:g}°, {shape}"
+    title += f"; {attitude} attitude; {'no shadow' if arguments.no_shadow else 'with shadow'}"
+    title += f"; {'orbit held still' if arguments.no_precession else 'turned by J2'}"
+    canvas.save(drift_figure(drift, rates, title), output)
+    figures = {
+        rate: None
+        if math.isnan(values[0])
+        else {"mean": values.mean(), "lowest": values.min(), "highest": values.max()}
+        for rate, _, _, values in rates
+    }
+    if arguments.json:
+        print_json(figures)
+        return
+    rows = [["Rate from sunlight", "Yearly mean", "Lowest", "Highest", ""]]
+    for rate in rates:
+        found = figures[rate.key]
+        rows.append(
+            [rate.label, *([f"{x:.4g}" for x in found.values()] if found else ["none"] * 3), rate.unit]
+        )
+    print_table([[title]])
+    print_table(rows, right=(1, 2, 3))
+    print(f"Drawn in {output}")
+
+
+def _table(arguments: Arguments) -> None:
+    output, model = (
+        output_path(arguments.output, arguments.model, "-latitudes.h5"),
+        raysrp.load_model(arguments.model),
+    )
+    options = given(arguments, "order")
+    options["step"] = math.radians(arguments.step)
+    table = raysrp.latitude_table(model, attitude=_attitude(arguments, model.basis), **options)
+    (table.to_csv if output.suffix.lower() == ".csv" else table.save)(output)
+    print(f"Written to {output}: {len(table.latitudes)} latitudes, {table.attitude} attitude.")

@@ -1,0 +1,77 @@
+"""Rotating-frame Fourier coefficients against solar latitude (Eqs. 17 to 20)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from raysrp import checks
+from raysrp.checks import Array
+from raysrp.constants import ASTRONOMICAL_UNIT, EARTH_GM, EARTH_RADIUS
+from raysrp.directions import from_azimuth_elevation
+from raysrp.files import PathLike
+from raysrp.formats import latitudes as files
+from raysrp.formats.exported import angle_steps, step_in_degrees
+from raysrp.model import Model, require_model
+from raysrp.orbit.averaging.kepler import into_rotating_frame
+from raysrp.orbit.averaging.orbit import SampledOrbit
+from raysrp.orbit.averaging.series import ForceSeries, series_of
+
+
+@dataclass(frozen=True, eq=False)
+class LatitudeTable:
+    """Force per unit pressure in m² along p̂, q̂, ĥ: Σ cosine[i, n] cos nλ + sine[i, n] sin nλ.
+
+    The Sun is at latitude latitudes[i] and longitude λ in the rotating frame.
+    """
+
+    name: str
+    attitude: str
+    latitudes: Array  # radians, ascending
+    cosine: Array  # (latitudes, order + 1, 3): the paper's A
+    sine: Array  # its B
+
+    def series(self, sun: Any) -> ForceSeries:
+        """The series in mean anomaly for `sun` in the orbit frame; linear between latitudes."""
+        x, y, z = checks.direction("sun", sun)
+        place = np.interp(math.atan2(z, math.hypot(x, y)), self.latitudes, np.arange(len(self.latitudes)))
+        weights = np.maximum(0, 1 - np.abs(np.arange(len(self.latitudes)) - place))
+        a, b = np.tensordot(weights, self.cosine, 1), np.tensordot(weights, self.sine, 1)
+        phases = math.atan2(y, x) * np.arange(len(a))[:, None]
+        # With λ = λ0 − M. The paper's Eq. 23 has the opposite sign.
+        return ForceSeries(a * np.cos(phases) + b * np.sin(phases), a * np.sin(phases) - b * np.cos(phases))
+
+    def save(self, path: PathLike) -> None:
+        """Write HDF5, atomically."""
+        files.write(path, **vars(self))
+
+    def to_csv(self, path: PathLike) -> None:
+        files.write_csv(path, self.latitudes, self.cosine, self.sine)
+
+
+def latitude_table(
+    model: Model,
+    order: int = 25,
+    *,
+    step: float | None = None,
+    attitude: Any = "synchronous",
+    radius: float = EARTH_RADIUS + 500e3,
+) -> LatitudeTable:
+    """Coefficients every `step` radians of latitude (1° by default), for an attitude that repeats each orbit.
+
+    `attitude` is as for AveragedOrbit. `radius` only shapes the states that an attitude function is given.
+    """
+    latitudes, rows = np.radians(angle_steps(-90, 90, step_in_degrees(step, default=1))), []
+    for sun in ASTRONOMICAL_UNIT * from_azimuth_elevation(0.0, latitudes):
+        orbit = SampledOrbit(model, attitude, sun, checks.positive("radius", radius), 0.0, EARTH_GM)
+        rows.append(series_of(into_rotating_frame(orbit.force, orbit.anomaly), order))
+    # The Sun is at longitude 0 when M = 0, so λ = −M and the sines change sign.
+    cosine, sine = np.array([row.cosine for row in rows]), 0.0 - np.array([row.sine for row in rows])
+    law = attitude if isinstance(attitude, str) else "custom"
+    return LatitudeTable(require_model(model).name, law, latitudes, cosine, sine)
+
+
+def load_latitude_table(path: PathLike) -> LatitudeTable:
+    """Read a file written by `LatitudeTable.save`."""
+    return LatitudeTable(**files.read(path))
