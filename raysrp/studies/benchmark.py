@@ -57,18 +57,18 @@ def _race(
 def tracing(lro_path: Path) -> str:
     gps, lro = _load("gps-iir"), _load(lro_path)
     plain_gps, plain_lro, reflecting_lro = _converged(gps, 0), _converged(lro, 0), _converged(lro, 2)
-    rows = []
-    for name, craft, pixel, reflections, converged, target, *stride in [
+    rows, every_ray = [], "LRO, stride 1"
+    for name, craft, pixel, reflections, converged, target in [
         ("GPS", gps, 0.005, 0, plain_gps, 40),
         ("LRO", lro, 0.005, 0, plain_lro, 20),
         ("LRO", lro, 0.005, 2, reflecting_lro, 4),
-        ("LRO, stride 1", lro, 0.005, 2, reflecting_lro, 4, 1),
+        (every_ray, lro, 0.005, 2, reflecting_lro, 4),
         ("GPS", gps, 0.002, 0, plain_gps, 300),
         ("LRO", lro, 0.002, 0, plain_lro, 60),
         ("LRO", lro, 0.002, 2, reflecting_lro, 15),
         ("LRO in 518,000 triangles", subdivided(lro, 3), 0.002, 0, plain_lro, 5),
     ]:
-        ours, force, theirs, _ = _race(craft, pixel, reflections, *stride)
+        ours, force, theirs, _ = _race(craft, pixel, reflections, 1 if name == every_ray else None)
         case = [name, f"{pixel * 1000:g} mm", reflections, f"{ours * 1000:.3g} ms", f"{theirs * 1000:.0f} ms"]
         rows.append([*case, f"{theirs / ours:.0f}×", f"{target}×", _worst_error(force, converged)])
     return table(

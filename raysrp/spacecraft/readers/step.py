@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from raysrp.errors import RaysrpError, import_extra
+from raysrp.files import decode
 from raysrp.spacecraft.mesh import Mesh
 from raysrp.spacecraft.readers import gltf
 
@@ -18,11 +19,12 @@ _SAG = 0.01  # as a share of the edge's length
 
 def read(content: bytes, path: Path, encoding: str | None) -> Mesh:
     cascadio = import_extra("cascadio", "step")
+    content = decode(content, path, encoding).encode()
     if b"ISO-10303-21" not in content[:200] or b"END-ISO-10303-21" not in content[-2000:]:
         raise RaysrpError("it is not a STEP file, or is cut short. Export it again.")
     with _stdout_to_stderr():  # OpenCASCADE prints its complaints among the results
         binary = cascadio.load(
-            content.removeprefix(b"\xef\xbb\xbf"),
+            content,
             tol_linear=_SAG,
             tol_angular=_ANGLE,
             tol_relative=True,
