@@ -44,7 +44,9 @@ class Refinement:
     ) -> None:
         self.sweep, self.settings_for, self.scheme = sweep, settings_for, BASES[basis]
         size = sweep.craft.size
-        self.highest = HIGHEST_DEGREE if degree is None else int(degree)
+        self.highest = (
+            HIGHEST_DEGREE if degree is None else min(int(degree), 511)
+        )  # 512 would double the grid
         self.finest = max(pixel or size / FINEST_PIXELS_ACROSS, 2 * size / limits.PIXELS_ACROSS)
         self.pixel = max(float(f"{size / COARSEST_PIXELS_ACROSS:.2g}"), self.finest)
         self.grid = 16 if basis == "sh" else 256

@@ -150,5 +150,12 @@ def from_trimesh(source: Any) -> Mesh:
 
 
 def _from_geometry(geometry: Any, names: tuple[str, ...]) -> Mesh:
-    material = getattr(getattr(geometry, "visual", None), "material", None)
-    return uniform_mesh(geometry.vertices, geometry.faces, getattr(material, "name", None) or UNNAMED, names)
+    mesh, visual = (
+        uniform_mesh(geometry.vertices, geometry.faces, names=names),
+        getattr(geometry, "visual", None),
+    )
+    material, by_face = getattr(visual, "material", None), getattr(visual, "face_materials", None)
+    if material is None or by_face is None or not hasattr(material, "materials"):
+        return replace(mesh, material_names=[getattr(material, "name", None) or UNNAMED])
+    several = [one.name or UNNAMED for one in material.materials]
+    return replace(mesh, material_names=several, face_material=np.array(by_face, np.int32))

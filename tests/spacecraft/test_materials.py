@@ -85,3 +85,11 @@ def test_a_missing_mtl_matters_only_when_it_is_asked_for():
     assert from_bare_mesh(DATA / "awkward/missing_mtl.obj", 0.1, 0.1).bounds[1, 0] == 3
     with refused("gone.mtl: no such file"):
         from_bare_mesh(DATA / "awkward/missing_mtl.obj", mtl=True)
+
+
+def test_a_trimesh_with_a_material_for_each_face():
+    mesh, kinds = quad([0, 0, 0], [1, 0, 0], [0, 1, 0]), trimesh.visual.material
+    several = kinds.MultiMaterial([kinds.PBRMaterial(name=name) for name in ("black", "mirror")])
+    mesh.visual = trimesh.visual.TextureVisuals(material=several, face_materials=[1, 0])
+    craft = Spacecraft(parts=[Part("sheet", mesh)], materials={"mirror": Material(1, 0), "*": Material(0, 0)})
+    assert raysrp.trace(craft, [0, 0, 1]).force[2] == pytest.approx(-1.5, abs=1e-4)

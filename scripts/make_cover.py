@@ -1,0 +1,8 @@
+#!/usr/bin/env python3
+"""Draw docs/cover.png."""
+
+from environment import ROOT
+
+from raysrp.studies import cover
+
+cover.draw(ROOT / "docs/cover.png")
