@@ -28,4 +28,6 @@ def draw(path: Path) -> None:
     draw_row(
         panels[2], {"Error of an N-plate model": np.linalg.norm(plates - traced, axis=2)}, "m²", signed=False
     )
+    panels[1].set_ylabel("Sun elevation (°)")
+    panels[1].tick_params(labelleft=True)
     canvas.save(figure, path)

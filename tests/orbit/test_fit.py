@@ -171,3 +171,9 @@ def test_table_3_predicts_better_than_a_cannonball(real_orbits):
 def test_a_real_eclipse_season_is_named(real_orbits):
     with pytest.warns(raysrp.RaysrpWarning, match="G13: eclipse season"):
         assert abs(raysrp.fit_orbit(real_orbits, "G13", "uvw", 1100).beta) < np.radians(14)
+
+
+@pytest.mark.parametrize(("satellite", "gap_start"), [("G22", "2019-04-11"), ("G32", "2019-04-08")])
+def test_real_manoeuvres_in_days_that_were_left_out(real_orbits, satellite, gap_start):
+    with refused(f"manoeuvre.*gap from {gap_start}T23:45"):
+        raysrp.fit_orbit(real_orbits, satellite, "uvw", 1100)

@@ -77,3 +77,13 @@ def test_no_scheduler_at_the_address(cli, lopsided):
         assert "no Dask scheduler answers" in cli("build", "gps-iir", "--scheduler", address, status=2).err
     with refused("distributed.Client"):
         raysrp.build(lopsided, client=address)
+
+
+def test_a_lost_scheduler_is_a_message_and_the_build_resumes_locally(folder, undisturbed, cluster):
+    address, processes, _ = cluster
+    build = start(folder, "--scheduler", address)
+    wait_until(lambda: saved_directions(folder) > 30, "the first saved directions")
+    processes[0].kill()
+    assert "the Dask cluster failed" in finish(build, status=2)
+    assert "Resuming" in finish(start(folder))
+    assert (folder / "a.h5").read_bytes() == undisturbed

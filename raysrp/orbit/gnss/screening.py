@@ -38,12 +38,16 @@ def check_free_flight(track: Track, solution: Solution) -> None:
     basis = np.linalg.qr(design_matrix(solution.partials)[0])[0]
     left = solution.residuals.ravel() - basis @ (basis.T @ solution.residuals.ravel())
     remaining, sizes = rms(left.reshape(-1, 3)), np.linalg.norm(left.reshape(-1, 3), axis=1)
+    advice, widest = _SPLIT, int(np.diff(track.times).argmax())
+    before, after = track.times[widest : widest + 2]
+    if after - before > SHORTEST_ARC:  # analysis centres leave out the days of a manoeuvre
+        advice = f"The cause may lie in the gap from {calendar(before)} to {calendar(after)}. {_SPLIT}"
     if remaining > QUIET:
         share, epoch, impulse = _best_impulse(solution.partials[:, :6].transpose(0, 2, 1), basis, left)
         if share > _EXPLAINED:
             raise RaysrpError(
                 f"there is a manoeuvre of about {impulse * 1000:.3g} mm/s "
-                f"near {calendar(track.times[epoch])}. {_SPLIT}"
+                f"near {calendar(track.times[epoch])}. {advice}"
             )
     if (
         remaining > HOPELESS
@@ -52,7 +56,7 @@ def check_free_flight(track: Track, solution: Solution) -> None:
     ):
         raise RaysrpError(
             f"no free orbit fits: the position at {calendar(track.times[sizes.argmax()])} is "
-            f"{sizes.max():,.0f} m off. Suspect a manoeuvre or a bad record. {_SPLIT}"
+            f"{sizes.max():,.0f} m off. Suspect a manoeuvre or a bad record. {advice}"
         )
 
 
