@@ -102,3 +102,9 @@ def switch(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise RaysrpError(f"{name} must be True or False, not {value!r:.60}.")
     return bool(value)
+
+
+def irradiance(value: Any) -> float:
+    if positive("irradiance", value) < 0.01:
+        raise RaysrpError(f"irradiance is in W/m², about 1361, and {value:g} looks like a pressure.")
+    return float(value)

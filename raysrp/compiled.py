@@ -59,7 +59,7 @@ def announcing_compilation() -> Iterator[None]:
         def on_start(self, _: Any) -> None:
             if not self.said:
                 self.said = True
-                print("Compiling for this machine; later runs skip this.", file=sys.stderr)
+                print("Compiling code on its first use; it is kept for later runs.", file=sys.stderr)
 
         def on_end(self, _: Any) -> None:
             """numba requires it; there is nothing to add."""

@@ -1,6 +1,7 @@
 """Physical constants, in SI units."""
 
 SPEED_OF_LIGHT = 299_792_458.0
+GRAVITATION = 6.6743e-11  # CODATA 2018
 ASTRONOMICAL_UNIT = 149_597_870_700.0  # IAU 2012 Resolution B2
 IRRADIANCE = 1361.0  # W/m² at 1 au; IAU 2015 Resolution B3
 SUN_RADIUS = 695_700_000.0  # IAU 2015 Resolution B3

@@ -47,5 +47,5 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise RaysrpError(
-            f'this needs the {extra!r} extra ({error}). In the raysrp checkout, run: pip install ".[{extra}]"'
+            f'this needs the {extra!r} extra ({error}). In the raysrp clone: pip install -e ".[{extra}]"'
         ) from None

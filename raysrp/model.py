@@ -9,7 +9,7 @@ from raysrp.checks import Array
 from raysrp.constants import ASTRONOMICAL_UNIT, SPEED_OF_LIGHT
 from raysrp.directions import unit_vectors
 from raysrp.errors import RaysrpError
-from raysrp.files import PathLike
+from raysrp.files import PathLike, as_path
 from raysrp.formats import hdf5
 from raysrp.models.record import Record
 from raysrp.models.refit import prune, refit
@@ -141,7 +141,7 @@ class Model:
 
     def _pressure_over_mass(self, mass: float | None = None, irradiance: float | None = None) -> float:
         """At 1 au, with the model's own values for those not given."""
-        flux = self.irradiance if irradiance is None else checks.positive("irradiance", irradiance)
+        flux = self.irradiance if irradiance is None else checks.irradiance(irradiance)
         return flux / SPEED_OF_LIGHT / self._mass(mass)
 
     def _values(self, quantity: str, sun: Any) -> Array:
@@ -158,6 +158,8 @@ class Model:
 
 def load_model(path: PathLike) -> Model:
     """Read a model file written by `Model.save` or `raysrp build`."""
+    if not as_path(path).suffix and not as_path(path).exists():
+        raise RaysrpError(f"{path}: no such file. If it names a spacecraft, first run: raysrp build {path}")
     return Model(*hdf5.read(path))
 
 

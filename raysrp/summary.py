@@ -41,7 +41,12 @@ def describe(model: Model) -> list[tuple[str, str]]:
     if record.samples:
         rows.append(("Fitted to", f"{len(record.samples.suns):,} directions"))
     if "directions" in errors:
-        rows.append(("Checked on", f"{int(errors['directions']):,} other directions"))
+        caveat = (
+            " at the same pixel, so without its error"
+            if "pixel" in settings and not record.fine_checks
+            else ""
+        )
+        rows.append(("Checked on", f"{int(errors['directions']):,} other directions{caveat}"))
     if "tolerance" in settings:
         verdict = "reached" if errors["force_relative_rms"] <= settings["tolerance"] else "NOT reached"
         rows.append(("Tolerance", f"{settings['tolerance']:g}, {verdict}"))

@@ -81,7 +81,9 @@ def _fit(arguments: Arguments) -> int:
         if combined:
             print(f"Combined over {len(fits)} arcs")
             print_table(_parameter_rows(combined.coefficients))
-            print("  CV1 = {:.3g} {:+.3g} sin β {:+.3g} / sin β m/s²\n".format(*combined.cv1_by_beta))
+            if not arguments.yaw_lag:
+                print("  CV1 = {:.3g} {:+.3g} sin β {:+.3g} / sin β m/s²".format(*combined.cv1_by_beta))
+            print()
     if fits:
         canvas.save(residual_figure(fits), output)
         print(f"Residuals drawn in {output}", file=sys.stderr if arguments.json else sys.stdout)

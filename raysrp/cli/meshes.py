@@ -66,11 +66,12 @@ def _print_survey(craft: "Spacecraft", bare: bool) -> None:
     from raysrp.spacecraft.survey import patches, problems
 
     surface = craft._surface
+    centre = ("Centre of mass", "({:g}, {:g}, {:g}) m".format(*craft.center_of_mass))
     extents = [
         (f"Along {axis}", f"{high - low:.5g} m, from {low:.5g} to {high:.5g}")
         for axis, low, high in zip("XYZ", *craft.bounds, strict=True)
     ]
-    print_table([("Spacecraft", craft.name), ("Triangles", f"{len(surface.faces):,}"), *extents])
+    print_table([("Spacecraft", craft.name), ("Triangles", f"{len(surface.faces):,}"), *extents, centre])
     rows = [["Part", "Material", "Triangles", "Area m²", "Specular", "Diffuse", "Reemit", "Back"]]
     for part, index, triangles, area in patches(craft):
         material = surface.materials[index]

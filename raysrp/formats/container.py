@@ -32,12 +32,12 @@ def create(path: PathLike, kind: str, version: int) -> Iterator[h5py.File]:
 def opened(path: PathLike, kind: str, version: int) -> Iterator[h5py.File]:
     content = read_bytes(path, limits.MODEL_FILE_BYTES)
     if not content.startswith(_SIGNATURE[: len(content)]):
-        raise RaysrpError(f"{path} is not an HDF5 file, so it is no {kind}. Make one with raysrp.")
+        raise RaysrpError(f"{path} is not an HDF5 file, so it is no {kind}. Name a file that raysrp saved.")
     with located(path):
         try:
             with h5py.File(io.BytesIO(content), "r") as file:
                 if str(file.attrs.get("format")) != kind:
-                    raise RaysrpError(f"this HDF5 file is not a {kind}. Make one with raysrp.")
+                    raise RaysrpError(f"this HDF5 file is not a {kind}. Name one that raysrp saved as such.")
                 if not 1 <= (found := file.attrs["format_version"]) <= version:
                     raise RaysrpError(
                         f"it has format version {found}, and raysrp {__version__} reads up to version "

@@ -68,7 +68,7 @@ def read(path: PathLike) -> tuple[Series, Record]:
         return _read_series(file, quantities), Record(
             name=checks.text("name", attributes["name"]),
             mass=checks.positive("mass", attributes["mass"]) if "mass" in attributes else None,
-            irradiance=checks.positive("irradiance", attributes["irradiance"]),
+            irradiance=checks.irradiance(attributes["irradiance"]),
             center_of_mass=checks.vector("center_of_mass", attributes["center_of_mass"]),
             quantities=quantities,
             settings=plain_attributes(file["settings"]),

@@ -52,7 +52,7 @@ def new_record(
     return Record(
         checks.text("name", name),
         None if mass is None else checks.positive("mass", mass),
-        checks.positive("irradiance", irradiance),
+        checks.irradiance(irradiance),
         checks.vector("center_of_mass", center_of_mass),
     )
 

@@ -11,6 +11,7 @@ from raysrp import checks
 from raysrp.checks import Array
 from raysrp.errors import RaysrpError, located, suggest
 from raysrp.hinge import Hinge
+from raysrp.spacecraft import slips
 from raysrp.spacecraft.joints import Joint, fixed_pose, tracking_hinge
 from raysrp.spacecraft.materials import DEFAULT, Material, check_backs, find_material
 from raysrp.spacecraft.mesh import UNNAMED, Mesh, area_vectors, check_triangle_count, from_trimesh
@@ -87,6 +88,18 @@ class Spacecraft:
         self._mesh_hashes = {part.name: _hash(mesh) for part, mesh in zip(parts, meshes, strict=True)}
         self._description = ""
         self._tracing_cache: Any = None
+        named = [
+            name
+            for part, mesh in zip(parts, meshes, strict=True)
+            if not part.material
+            for name in mesh.material_names
+        ]
+        slips.check_default(materials, self._surface.material_names, named)
+        bounds = self.bounds
+        slips.check_place("center_of_mass", self.center_of_mass, bounds)
+        for part, hinge in zip(parts, self._surface.hinges, strict=True):
+            if hinge:
+                slips.check_place(f"the pivot of part {part.name!r}", hinge.pivot, bounds)
 
     @property
     def bounds(self) -> Array:

@@ -14,6 +14,7 @@ from raysrp.spacecraft.craft import Part, Spacecraft
 from raysrp.spacecraft.mesh import Mesh, place
 from raysrp.spacecraft.readers import MESH_SUFFIXES, read_mesh
 from raysrp.spacecraft.readers.mtl import read_optics
+from raysrp.spacecraft.slips import check_selection
 from raysrp.spacecraft.tables import check_keys, parse_toml, read_joint, read_materials, table_list
 
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
@@ -40,6 +41,8 @@ def find_description(source: PathLike) -> Path:
     path = as_path(source)
     if path.suffix.lower() in MESH_SUFFIXES:
         raise RaysrpError(f"{path} is a mesh, not a description. Write one with: raysrp init {path}")
+    if path.suffix.lower() == ".h5":
+        raise RaysrpError(f"{path} is a model, not a description. See what it holds with: raysrp info {path}")
     if path.suffix or len(path.parts) != 1 or path.is_file():
         return path
     known = bundled()
@@ -61,6 +64,12 @@ def from_description(text: str, folder: Path, *, mass_required: bool = True) -> 
     given = {key: document[key] for key in ("name", "mass", "center_of_mass") if key in document}
     craft = Spacecraft(parts=parts, materials=materials, **given)
     craft._description = text
+    users = [
+        (_locate(folder, table["mesh"]), table, part)
+        for table, part in zip(document["parts"], parts, strict=True)
+    ]
+    for path, whole in loaded.items():
+        check_selection(path, whole, [(table, part.mesh) for used, table, part in users if used == path])
     return craft
 
 

@@ -32,12 +32,17 @@ class Joint:
         if (self.track is None) == (self.angle is None):
             raise RaysrpError("a joint needs either track (to follow the Sun) or angle (a fixed pose).")
         low, high = self._range()
+        angle = 0.0 if self.angle is None else checks.number("angle", self.angle)
+        if max(abs(angle), abs(low), abs(high)) > math.tau + 1e-9:
+            raise RaysrpError(
+                "angle and limits must be within a full turn: radians in Python, degrees in TOML."
+            )
         if low > high:
             raise RaysrpError("limits must be [lowest, highest]. Swap them.")
         if self.track is not None:
             if np.linalg.norm(np.cross(axis, checks.direction("track", self.track))) < 1e-6:
                 raise RaysrpError("track lies along axis, so no turn can aim it. Give the panel's normal.")
-        elif not low <= checks.number("angle", self.angle) <= high and self.limits is not None:
+        elif self.limits is not None and not low <= angle <= high:
             raise RaysrpError("angle is outside limits. Change one of them.")
 
     def _range(self) -> tuple[float, float]:

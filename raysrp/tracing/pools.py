@@ -1,5 +1,6 @@
 """Where batches of directions run: on threads here, or on a Dask cluster."""
 
+import logging
 import os
 import secrets
 from collections.abc import Generator, Sequence
@@ -87,7 +88,10 @@ class Cluster:
 
 
 def connect(address: str) -> Any:
+    """For the command, whose own message says what Dask would log as tracebacks."""
     distributed = import_extra("distributed", "dask")
+    for name in ("distributed", "distributed.client", "tornado", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         return distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

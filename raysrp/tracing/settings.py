@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 from raysrp import checks, limits
-from raysrp.errors import RaysrpError
+from raysrp.errors import RaysrpError, warn
 from raysrp.spacecraft.craft import Spacecraft
 from raysrp.tracing.scene import Scene, scene_of
 
 FIRST_HIT_PATHS = ("auto", "scan", "embree")
 PIXELS_ACROSS = 1000  # by default, along the spacecraft's diagonal
+FEWEST_PIXELS_ACROSS, COARSE_PIXELS_ACROSS = 4, 20
 WIDEST_DEFAULT_STRIDE = 8
 
 # Rough seconds, from `scripts/benchmark.py first-hits`. They choose the path and size the batches.
@@ -40,12 +41,14 @@ def settle(
         raise RaysrpError(f"expected a spacecraft, not {craft!r:.60}. Load one with raysrp.load_spacecraft.")
     scene = scene_of(craft)
     pixel = _default_pixel(scene.size) if pixel is None else checks.positive("pixel", pixel)
-    if not 4 <= scene.size / pixel <= limits.PIXELS_ACROSS:
+    if not FEWEST_PIXELS_ACROSS <= scene.size / pixel <= limits.PIXELS_ACROSS:
         raise RaysrpError(
             f"a pixel of {pixel:g} m puts {scene.size / pixel:.3g} pixels across this {scene.size:.4g} m "
-            f"spacecraft; the limits are 4 and {limits.PIXELS_ACROSS:,}. Check that the pixel is in metres, "
-            "and the units of the mesh."
+            f"spacecraft; the limits are {FEWEST_PIXELS_ACROSS} and {limits.PIXELS_ACROSS:,}. Check that the "
+            "pixel is in metres, and the units of the mesh."
         )
+    if scene.size / pixel < COARSE_PIXELS_ACROSS:
+        warn(f"a pixel of {pixel:g} m is too coarse for this {scene.size:.3g} m spacecraft. It is in metres.")
     reflections = checks.whole("reflections", reflections, 0, limits.REFLECTIONS)
     if checks.whole("diffuse_rays", diffuse_rays, 0, limits.DIFFUSE_RAYS) and not reflections:
         raise RaysrpError("diffuse_rays does nothing when reflections is 0. Allow at least one reflection.")

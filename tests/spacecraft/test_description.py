@@ -37,7 +37,9 @@ def load(tmp_path):
     ("units", "metres"), [("m", 1), ("cm", 0.01), ("mm", 0.001), ("in", 0.0254), ("ft", 0.3048)]
 )
 def test_units_then_up_then_offset(load, units, metres):
-    craft = load(DESCRIPTION + f'units = "{units}"\nup = "y"\noffset = [1, 2, 3]')
+    craft = load(
+        "center_of_mass = [1, 2, 3]\n" + DESCRIPTION + f'units = "{units}"\nup = "y"\noffset = [1, 2, 3]'
+    )
     assert_allclose(craft.bounds, [[1, 2, 3], [1 + metres, 2, 3 + 2 * metres]])
 
 
@@ -165,3 +167,37 @@ def test_the_first_description_format_still_opens(tmp_path):
     craft = raysrp.load_spacecraft(tmp_path / "copy/craft.toml")
     assert (craft.name, craft.mass, craft.part_names) == ("Every key", 12.5, ("body", "wing", "flap"))
     assert_allclose(craft.bounds, [[0, -1, 0], [2, 4, 2]], atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('panel.obj"', 'two.obj"\nobjects = ["Panel"]', "no part takes 'Boom'"),
+        (
+            'panel.obj"',
+            'two.obj"\n[[parts]]\nmesh = "two.obj"\nobjects = ["Boom"]',
+            "several parts take 'Boom'",
+        ),
+        (
+            "[materials.cells]",
+            '[materials."*"]\nspecular = 0\ndiffuse = 0\n[materials.Cells]',
+            "'Cells', while 'cells'",
+        ),
+        ("mass = 10", "mass = 10\ncenter_of_mass = [0, 0, 350]", "center_of_mass is 350 m"),
+        (
+            '.obj"',
+            '.obj"\n[parts.joint]\naxis = [0, 1, 0]\ntrack = [0, 0, 1]\npivot = [0, 0, 300]',
+            "pivot of part",
+        ),
+    ],
+)
+def test_likely_slips_get_a_warning(load, tmp_path, old, new, message):
+    (tmp_path / "two.obj").write_text(SQUARE + "o Boom\nv 0 0 1\nf 1 2 5\n")
+    with pytest.warns(raysrp.RaysrpWarning, match=message):
+        load(DESCRIPTION.replace(old, new))
+
+
+def test_degrees_in_a_python_joint_are_refused():
+    for options in ({"angle": 30}, {"track": [0, 0, 1], "limits": [-45, 45]}):
+        with refused("radians in Python"):
+            raysrp.Joint(axis=[0, 1, 0], **options)
