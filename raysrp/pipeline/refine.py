@@ -11,6 +11,7 @@ from dataclasses import asdict, replace
 
 from raysrp import limits
 from raysrp.checks import Array
+from raysrp.errors import RaysrpError
 from raysrp.models.bases import BASES
 from raysrp.models.fourier import Fourier
 from raysrp.models.harmonics import Harmonics
@@ -28,6 +29,10 @@ FASTEST_DECAY = 2.0  # with a shadow or an edge in view, neither error falls fas
 
 
 def _relative(force: Array, reference: Array) -> float:
+    if not reference[:, :3].any():
+        raise RaysrpError(
+            "the mesh is edge-on to every Sun direction traced, so it has no force. Check its axes."
+        )
     return differences("force", force[:, :3], reference[:, :3])["force_relative_rms"]
 
 
@@ -50,6 +55,8 @@ class Refinement:
         self.finest = max(pixel or size / FINEST_PIXELS_ACROSS, 2 * size / limits.PIXELS_ACROSS)
         self.pixel = max(float(f"{size / COARSEST_PIXELS_ACROSS:.2g}"), self.finest)
         self.grid = 16 if basis == "sh" else 256
+        # Twice the grid that the highest degree needs, unless that is huge, to keep aliasing out of it.
+        self.last_grid = max(2 * self.highest + 2, min(4 * self.highest + 4, 2 * HIGHEST_DEGREE + 2))
         self.choosing = self.scheme.spread(CHECK_DIRECTIONS, 0.21)
 
     def reach(self, tolerance: float, record: Record) -> tuple[Harmonics | Fourier, Record, str]:
@@ -64,11 +71,10 @@ class Refinement:
         truth = self._trace(judging, self.pixel / 2)
         while True:
             fullest = self._fit()
-            for series in (self._lowest_degree(fullest, MARGIN * goal), fullest):
-                error = _relative(series.values("force", judging), truth)
-                if error <= goal:
-                    break
-            if error <= goal or fullest.degree == self.highest or obstacle:
+            candidates = self._lowest_degree(fullest, MARGIN * goal), fullest
+            errors = [_relative(one.values("force", judging), truth) for one in candidates]
+            chosen = 0 if errors[0] <= max(tolerance, errors[1]) else 1
+            if errors[chosen] <= goal or self.grid >= self.last_grid or obstacle:
                 break
             self.grid *= 2
         suns = self.scheme.directions(self.grid)
@@ -80,14 +86,14 @@ class Refinement:
             fine_checks=Samples(judging, truth),
         )
         obstacle = obstacle or f"degree {self.highest} is the highest allowed"
-        return (series, record, "") if error <= tolerance else (fullest, record, obstacle)
+        return candidates[chosen], record, "" if errors[chosen] <= tolerance else obstacle
 
     def _pilot(self, tolerance: float) -> tuple[float, str]:
         """Cheap grids at the coarsest pixel. If `tolerance` proves hopeless, settle for their level."""
         while True:
             series = self._fit()
             error = _relative(series.values("force", self.choosing), self._trace(self.choosing))
-            if error <= tolerance or self.grid >= PILOT_GRID or series.degree == self.highest:
+            if error <= tolerance or self.grid >= min(PILOT_GRID, self.last_grid):
                 break
             self.grid *= 2
         noise = self._pixel_error()

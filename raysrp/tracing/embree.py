@@ -12,9 +12,10 @@ from embreex.rtcore_scene import EmbreeScene
 
 from raysrp.checks import Array
 from raysrp.compiled import inline_kernel, kernel
-from raysrp.tracing.scene import Facets
+from raysrp.tracing.scene import Facets, grid_keys
 
 _AT_REST = (np.eye(3), np.zeros(3))
+_MOST_PROBED_IN_VAIN = 100_000  # triangles; with one kind of surface, either twin gives the same force
 
 
 class RigidBody:
@@ -46,13 +47,16 @@ def _lifted(vertices: Array, faces: Array, facets: Facets, triangles: Array) -> 
 
 
 def _coincident(vertices: Array, faces: Array, facets: Facets, triangles: Array, scale: float) -> Array:
-    """Triangles that lie back to back with one of other optics, found by probing each from behind."""
-    if len(np.unique(facets.optics, axis=0)) == 1:
-        return triangles[:0]
+    """Triangles that may lie back to back with another. A few too many do no harm."""
+    normals = facets.normals[triangles]
+    # A plane that holds both windings finds any overlap, however small, if the faces are truly flat.
+    planes = grid_keys(np.column_stack([normals * 1e4, facets.offsets[triangles] / (16 * facets.nudge)]))
+    found = np.isin(-planes, planes)
+    if len(triangles) > _MOST_PROBED_IN_VAIN and len(np.unique(facets.optics, axis=0)) == 1:
+        return triangles[found]
+    # Probing each from behind finds those that rounded coordinates have bent apart.
     lifted = _lifted(vertices, faces, facets, triangles)
     scene = _commit(lifted * scale, np.arange(len(lifted)).reshape(-1, 3))
-    normals = facets.normals[triangles]
-    found = np.zeros(len(triangles), bool)
     for weights in np.vstack([np.full(3, 1 / 3), 0.1 + 0.7 * np.eye(3)]):
         behind = np.einsum("tck,c->tk", lifted.reshape(-1, 3, 3), weights) - 4 * facets.nudge * normals
         met = scene.run(

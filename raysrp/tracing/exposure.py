@@ -3,7 +3,7 @@
 import numpy as np
 
 from raysrp.checks import Array
-from raysrp.tracing.scene import Pose, Scene
+from raysrp.tracing.scene import Pose, Scene, grid_keys
 
 _RAY_BUDGET, _FEWEST_TRIES, _MOST_TRIES = 4_000_000, 8, 128
 _CHUNK = 1 << 17
@@ -27,7 +27,20 @@ def exposed_sides(scene: Scene) -> Array:
                 triangles = chunk[rows]
                 lit = _lands(scene, int(body), triangles, sides, random)
                 exposed[triangles[lit], sides[lit]] = True
-    return exposed
+    return _once_each(scene, exposed)
+
+
+def _once_each(scene: Scene, exposed: Array) -> Array:
+    """Rounding lets some rays land on each copy of a repeated triangle."""
+    triangles, sides = np.nonzero(exposed)
+    centres = scene.vertices[scene.faces[triangles]].mean(axis=1) / scene.facets.nudge
+    normals = np.where(sides[:, None], -1e4, 1e4) * scene.facets.normals[triangles]
+    _, first = np.unique(
+        grid_keys(np.column_stack([centres, normals, scene.body_of[triangles]])), return_index=True
+    )
+    once = np.zeros_like(exposed)
+    once[triangles[first], sides[first]] = True
+    return once
 
 
 def _lands(scene: Scene, body: int, triangles: Array, sides: Array, random: np.random.Generator) -> Array:

@@ -116,3 +116,9 @@ def scene_of(craft: Spacecraft) -> Scene:
     if craft._tracing_cache is None:
         craft._tracing_cache = Scene(craft)
     return craft._tracing_cache
+
+
+def grid_keys(rows: Array) -> Array:
+    """A hash of the nearest integer point to each row. Minus a row has minus its key."""
+    odd = np.random.default_rng(0).integers(2**61, size=rows.shape[1]) * 2 + 1
+    return np.rint(rows).astype(np.int64) @ odd

@@ -82,7 +82,7 @@ def test_hidden_repeated_and_flipped_faces_add_no_plates():
     )
     sheet = [quad([2, 0, 0], [1, 0, 0], [0, 1, 0]), quad([2, 0, 0], [0, 1, 0], [1, 0, 0])]
     craft = craft_of((untidy, front), (box([0.5, 0.5, 0.5]), back), (sheet[0], front), (sheet[1], back))
-    table = raysrp.build(craft, basis="plates", pixel=0.2).coefficients
+    table = raysrp.build(craft, basis="plates", pixel=0.1).coefficients
     assert [table[table[:, 4] == specular, 0].sum() for specular in (0.5, 0)] == pytest.approx([7, 1])
 
 
@@ -97,3 +97,18 @@ def test_the_cannonball_of_a_sphere():
 def test_simple_models_have_nothing_to_refit():
     with refused("no terms"):
         raysrp.cannonball(1, 1).refit(3)
+
+
+@pytest.mark.parametrize("order", [[2, 1, 0], [1, 2, 0], "other diagonal"])
+def test_a_tilted_sheet_drawn_twice_counts_once(order):
+    x, y = np.array([[0.6, 0.48, 0.64], [0, 0.8, -0.6]])
+    sheet = quad([0, 0, 0], x, y)
+    again = (
+        quad(x, -x, y)
+        if order == "other diagonal"
+        else trimesh.Trimesh(sheet.vertices, sheet.faces[:, order])
+    )
+    model = raysrp.build(
+        craft_of((sheet, Material(0.3, 0)), (again, Material(0.3, 0))), basis="plates", pixel=0.05
+    )
+    assert_allclose(model.coefficients[:, 0], [1, 1])

@@ -159,10 +159,14 @@ def test_graces_second_sloped_side_lights_up_at_50_and_130_degrees(grace):
     assert (180 - np.flatnonzero(lit[0] & lit[1]))[[0, -1]].tolist() == [129, 51]
 
 
-@pytest.mark.parametrize("attitude", ["synchronous", "yaw-steering", lambda t, x, s: np.eye(3)])
+def nose_first(time, state, sun):
+    return np.column_stack([unit(state[3:]), [0, 0, 1], unit(state[:3])])
+
+
+@pytest.mark.parametrize("attitude", ["synchronous", "yaw-steering", nose_first])
 def test_the_latitude_table_gives_back_the_force(model, attitude):
     table = raysrp.latitude_table(model, 60, step=np.radians(30), attitude=attitude)
-    longitude, anomaly = 0.0 if callable(attitude) else 0.8, 2.1
+    longitude, anomaly = 0.8, 2.1
     sun = np.array([np.cos(longitude) * 0.75**0.5, np.sin(longitude) * 0.75**0.5, 0.5])
     frame = np.array(
         [[np.cos(anomaly), np.sin(anomaly), 0], [-np.sin(anomaly), np.cos(anomaly), 0], [0, 0, 1]]
@@ -262,8 +266,15 @@ def test_the_drift_command(cli, model, model_file):
         ({"eccentricity": 1}, "between 0 and 0.95"),
         ({"shadow": "umbar"}, "Did you mean"),
         ({"distance": 1}, "in metres"),
+        ({"gm": 398_600.4}, "no body has this gm"),
+        ({"eccentricity": 0.1}, "lower its eccentricity"),
     ],
 )
 def test_slips_are_refused(model, options, message):
     with refused(message):
         raysrp.secular_rates(model, **{"radius": RADIUS, "sun": SUN, **options})
+
+
+def test_an_attitude_fixed_in_space_has_no_latitude_table(model):
+    with refused("fixed in space"):
+        raysrp.latitude_table(model, 4, step=np.radians(45), attitude=np.eye(3))

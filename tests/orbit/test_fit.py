@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.image import imread
 from numpy.testing import assert_allclose
+from scipy.interpolate import make_interp_spline
 
 import raysrp
 from raysrp.formats import sp3
@@ -177,3 +178,22 @@ def test_a_real_eclipse_season_is_named(real_orbits):
 def test_real_manoeuvres_in_days_that_were_left_out(real_orbits, satellite, gap_start):
     with refused(f"manoeuvre.*gap from {gap_start}T23:45"):
         raysrp.fit_orbit(real_orbits, satellite, "uvw", 1100)
+
+
+def test_a_geostationary_satellite_is_named(real_orbits):
+    with pytest.warns(raysrp.RaysrpWarning, match="do not yaw-steer"):
+        raysrp.fit_orbit(real_orbits[-1:], "C01", "cannonball", 1500)
+
+
+@pytest.mark.filterwarnings("ignore:.*missing or zeroed")
+def test_a_lone_first_epoch_and_then_hourly_ones(write):
+    kept = np.r_[0, 92:192:4]
+    assert (
+        raysrp.fit_orbit(write(sp3_text(positions()[kept], TIMES[kept])), "G05", "uvw", 1100).rms_3d_m < 0.01
+    )
+
+
+def test_epochs_between_integration_steps(write):
+    spline = make_interp_spline(TIMES, positions(), k=11)
+    times = TIMES[20] + 307.0 * np.arange(400)
+    assert raysrp.fit_orbit(write(sp3_text(spline(times), times)), "G05", "uvw", 1100).rms_3d_m < 0.01

@@ -29,7 +29,7 @@ def start(folder, *arguments, **options):
 def finish(process, status=0):
     _, errors = process.communicate(timeout=300)
     assert process.returncode == status, errors
-    assert "Traceback" not in errors
+    assert "Traceback" not in errors, errors
     return errors
 
 

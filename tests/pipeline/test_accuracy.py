@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import raysrp
 from raysrp.tracing import pools
-from tests.helpers import random_suns, refused
+from tests.helpers import craft_of, quad, random_suns, refused
 
 
 def relative_error(model, craft, suns, pixel):
@@ -49,7 +49,7 @@ def test_a_fourier_model_reaches_its_tolerance():
 
 @pytest.mark.parametrize(
     ("options", "reason"),
-    [(["--tolerance", 1e-9], "even degree 255"), (["--tolerance", 0.02, "--degree", 7], "degree 7")],
+    [(["--tolerance", 1e-9], "even degree 255"), (["--tolerance", 0.015, "--degree", 7], "degree 7")],
 )
 def test_a_missed_tolerance_exits_non_zero_and_keeps_the_best_model(cli, options, reason):
     printed = cli("build", "gps-iir", *options, "--reflections", 0, "-o", "best.h5", status=1)
@@ -76,3 +76,20 @@ def test_the_refit_command(cli, model_file, model):
     assert "needs --degree" in cli("refit", model_file, "-o", "a.h5", status=2).err
     assert "Pruned" in cli("refit", model_file, "--degree", 3, "--prune", 0.01, "-o", "a.h5").out
     assert_allclose(raysrp.load_model("a.h5").coefficients, model.coefficients[..., :4, :4], atol=0.05)
+
+
+def test_a_capped_degree_gets_a_finer_grid_before_giving_up(gps):
+    assert raysrp.build(gps, degree=7, tolerance=0.021, reflections=0).errors["force_relative_rms"] <= 0.021
+
+
+def test_a_model_within_the_tolerance_is_never_called_a_miss(gps):
+    model = raysrp.build(
+        gps, basis="fourier", tolerance=0.0045, pixel=0.2, first_hits="embree", reflections=0
+    )
+    assert model.errors["force_relative_rms"] <= 0.0045
+
+
+def test_a_sheet_that_yaw_steering_never_lights():
+    sheet = craft_of((quad([0, 0, 0], [1, 0, 0], [0, 0, 1]), raysrp.Material(0, 0)))
+    with refused("edge-on"):
+        raysrp.build(sheet, basis="fourier", tolerance=0.01)

@@ -58,6 +58,7 @@ def test_a_fourier_model_of_gps_against_its_closed_form():
         ({"tolerance": 0}, "greater than zero"),
         ({"tolerance": 5}, "fraction"),
         ({"irradiance": -1}, "irradiance"),
+        ({"irradiance": 4.56e-6}, "looks like a pressure"),
     ],
 )
 def test_bad_requests(lopsided, options, message):

@@ -137,3 +137,8 @@ def test_windows_on_real_shapes(lro):
     suns = np.vstack([random_suns(5), np.eye(3), [[1, 0, 1e-3]]])
     for craft in (lro, lopsided_craft(tracking=True), raysrp.load_spacecraft("gps-iir")):
         assert_allclose(*with_and_without_windows(craft, suns, 0.02, 1), atol=1e-11)
+
+
+def test_millimetres_given_as_the_pixel_get_a_warning(gps):
+    with pytest.warns(raysrp.RaysrpWarning, match="too coarse"):
+        raysrp.trace(gps, [1, 0, 0], pixel=2)

@@ -84,3 +84,12 @@ def test_the_side_facing_a_reflection_wins(first_hits, style, side):
     expected = on_mirror + plate_force(0.25, lit_side, lit_side, FRONT if side > 0 else BACK)
     traced = raysrp.trace(Spacecraft(parts=parts, materials=MATERIALS), sun, 0.002, 1, first_hits=first_hits)
     assert_allclose(traced.force, expected, atol=1e-3)
+
+
+@both_paths
+def test_back_to_back_strips_that_only_cross(first_hits):
+    up, down = quad([-5, 2, 0], [10, 0, 0], [0, 1, 0]), quad([2, -5, 0], [0, 10, 0], [1, 0, 0])
+    traced = raysrp.trace(
+        craft_of((up, MIRROR), (down, Material(0, 0))), [[0, 0, 1], [0, 0, -1]], first_hits=first_hits
+    )
+    assert_allclose(traced.force[:, 2], [-(2 * 10 + 9), 2 * 9 + 10], atol=0.02)

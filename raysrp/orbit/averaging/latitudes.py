@@ -10,6 +10,7 @@ from raysrp import checks
 from raysrp.checks import Array
 from raysrp.constants import ASTRONOMICAL_UNIT, EARTH_GM, EARTH_RADIUS
 from raysrp.directions import from_azimuth_elevation
+from raysrp.errors import RaysrpError
 from raysrp.files import PathLike
 from raysrp.formats import latitudes as files
 from raysrp.formats.exported import angle_steps, step_in_degrees
@@ -62,14 +63,28 @@ def latitude_table(
 
     `attitude` is as for AveragedOrbit. `radius` only shapes the states that an attitude function is given.
     """
-    latitudes, rows = np.radians(angle_steps(-90, 90, step_in_degrees(step, default=1))), []
-    for sun in ASTRONOMICAL_UNIT * from_azimuth_elevation(0.0, latitudes):
+
+    def series_for(sun: Array) -> ForceSeries:
         orbit = SampledOrbit(model, attitude, sun, checks.positive("radius", radius), 0.0, EARTH_GM)
-        rows.append(series_of(into_rotating_frame(orbit.force, orbit.anomaly), order))
+        return series_of(into_rotating_frame(orbit.force, orbit.anomaly), order)
+
+    latitudes = np.radians(angle_steps(-90, 90, step_in_degrees(step, default=1)))
+    rows = [series_for(sun) for sun in ASTRONOMICAL_UNIT * from_azimuth_elevation(0.0, latitudes)]
     # The Sun is at longitude 0 when M = 0, so λ = −M and the sines change sign.
     cosine, sine = np.array([row.cosine for row in rows]), 0.0 - np.array([row.sine for row in rows])
     law = attitude if isinstance(attitude, str) else "custom"
-    return LatitudeTable(require_model(model).name, law, latitudes, cosine, sine)
+    table = LatitudeTable(require_model(model).name, law, latitudes, cosine, sine)
+    sun = from_azimuth_elevation(1.0, latitudes[len(latitudes) // 2])
+    expected, found = series_for(ASTRONOMICAL_UNIT * sun), table.series(sun)
+    if (
+        np.abs([found.cosine - expected.cosine, found.sine - expected.sine]).max()
+        > 1e-3 * np.abs(cosine).max()
+    ):
+        raise RaysrpError(
+            "with this attitude the force depends on more than the Sun's direction in the rotating frame, "
+            "as it does for one fixed in space, so no table by latitude can hold it. Use AveragedOrbit."
+        )
+    return table
 
 
 def load_latitude_table(path: PathLike) -> LatitudeTable:

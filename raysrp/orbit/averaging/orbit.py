@@ -8,7 +8,7 @@ import numpy as np
 
 from raysrp import checks
 from raysrp.checks import Array
-from raysrp.constants import ASTRONOMICAL_UNIT, EARTH_GM, EARTH_RADIUS
+from raysrp.constants import ASTRONOMICAL_UNIT, EARTH_GM, EARTH_RADIUS, GRAVITATION
 from raysrp.errors import RaysrpError
 from raysrp.model import Model, require_model
 from raysrp.orbit.attitude import Attitude
@@ -18,6 +18,9 @@ from raysrp.orbit.shadow import visible_share
 
 SAMPLES = 4096  # a low orbit crosses the penumbra in about six
 HIGHEST_ECCENTRICITY = 0.95
+_THINNEST, _DENSEST = 1.0, 1e6  # kg/m³; kilometres in the place of metres are off by 1e9
+_LOW_PERIAPSIS = "Raise the orbit, or lower its eccentricity."
+_SMALL_RADIUS = "Give its radius in metres, not its altitude; away from the Earth, set body_radius and gm."
 
 
 class SampledOrbit:
@@ -62,8 +65,10 @@ class AveragedOrbit:
         if radius * (1 - eccentricity) <= checks.positive("body_radius", body_radius):
             raise RaysrpError(
                 f"the orbit comes within {radius * (1 - eccentricity):.6g} m of the centre, inside the body. "
-                "Give its radius in metres, not its altitude; away from the Earth, set body_radius and gm."
+                + (_LOW_PERIAPSIS if radius > body_radius else _SMALL_RADIUS)
             )
+        if not _THINNEST < gm / (GRAVITATION * 4 / 3 * math.pi * body_radius**3) < _DENSEST:
+            raise RaysrpError("no body has this gm with this body_radius. Give both, in m³/s² and metres.")
         self._light = {
             "mass": require_model(model)._mass(mass),
             "distance": distance,

@@ -32,9 +32,7 @@ def elements_of(columns: Array) -> Elements:
 
 def pressure_over_mass(mass: float, distance: float, irradiance: float) -> float:
     checks.sun_distance("distance", np.array(checks.number("distance", distance)))
-    pressure = (
-        checks.positive("irradiance", irradiance) / SPEED_OF_LIGHT * (ASTRONOMICAL_UNIT / distance) ** 2
-    )
+    pressure = checks.irradiance(irradiance) / SPEED_OF_LIGHT * (ASTRONOMICAL_UNIT / distance) ** 2
     return pressure / checks.positive("mass", mass)
 
 

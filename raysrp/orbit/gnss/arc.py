@@ -84,13 +84,9 @@ class Arc:
         first, second = self.observed[i : i + 2]
         pulls = [EARTH_GM * gaps[i] ** 2 / np.linalg.norm(position) ** 3 for position in (first, second)]
         state = np.hstack([first, ((1 + pulls[1] / 6) * second - (1 - pulls[0] / 3) * first) / gaps[i]])
-        if i:
-
-            def kepler(_: float, x: Array) -> Array:
-                return np.hstack([x[3:], -EARTH_GM * x[:3] / np.linalg.norm(x[:3]) ** 3])
-
-            state = solve_ivp(kepler, (self.times[i], 0), state, "DOP853", rtol=1e-9).y[:, -1]
-        return state, self.times[i + 1]
+        for _ in range(6):  # the series is rough for an hour, and its error grows across a gap
+            state[3:] += (second - _coast(state, gaps[i])[:3]) / gaps[i]
+        return _coast(state, -self.times[i]) if i else state, self.times[i + 1]
 
     def _pushes(self, states: Array) -> tuple[Array, Conditions]:
         """Inertial, under nominal yaw steering: the estimated terms, spare UVW terms, and the fixed part."""
@@ -120,6 +116,13 @@ class Arc:
         (r0, v0), (r1, v1) = (np.split(path[index + k], 2, axis=2) for k in (0, 1))
         bend = (1 - 2 * u) * (r1 - r0) + STEP * ((u - 1) * v0 + u * v1)
         return np.concatenate([r0 + u * (r1 - r0) + u * (u - 1) * bend, v0 + u * (v1 - v0)], axis=2)
+
+
+def _coast(state: Array, seconds: float) -> Array:
+    def kepler(_: float, x: Array) -> Array:
+        return np.hstack([x[3:], -EARTH_GM * x[:3] / np.linalg.norm(x[:3]) ** 3])
+
+    return solve_ivp(kepler, (0, seconds), state, "DOP853", rtol=1e-9).y[:, -1]
 
 
 def rms(vectors: Array) -> float:

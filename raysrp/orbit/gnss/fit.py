@@ -17,6 +17,7 @@ from raysrp.formats import sp3
 from raysrp.orbit.attitude import Attitude
 from raysrp.orbit.gnss import screening
 from raysrp.orbit.gnss.arc import Arc, Solution, design_matrix, rms
+from raysrp.orbit.gnss.dynamics import STEP
 from raysrp.orbit.gnss.hypotheses import hypothesis
 
 FIT_DAYS = PREDICT_DAYS = 4
@@ -92,9 +93,7 @@ def fit_orbit(
         model=chosen.label,
         start=sp3.calendar(track.times[0]),
         time_system=track.time_system,
-        beta=float(
-            solution.conditions.beta[: len(solution.conditions.beta) * fitted // len(arc.times)].mean()
-        ),
+        beta=float(solution.conditions.beta[: int(arc.times[fitted - 1] / (STEP / 2)) + 1].mean()),
         initial_state=solution.values[:6],
         initial_state_sigmas=sigmas[:6],
         parameters=dict(zip(names, solution.values[6:].tolist(), strict=True)),

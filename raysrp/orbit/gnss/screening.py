@@ -12,6 +12,7 @@ FEWEST_EPOCHS, SHORTEST_ARC, LONGEST_ARC = 24, DAY / 4, 32 * DAY
 LOWEST_RADIUS, HIGHEST_RADIUS = 15e6, 50e6  # no drag or Earth radiation is modelled
 QUIET, HOPELESS = 0.5, 20.0  # metres RMS left after every UVW term
 _OUTLIER_FACTOR = 15
+_STATIONARY = 4e6  # metres of wander over the ground
 _EXPLAINED = 0.9  # share of the remaining variance that one impulse must remove to count as a manoeuvre
 _SPLIT = "Fit the days on either side with --start and --end."
 
@@ -63,22 +64,23 @@ def check_free_flight(track: Track, solution: Solution) -> None:
 def _best_impulse(transitions: Array, basis: Array, left: Array) -> tuple[float, int, float]:
     """The share of `left` that one change of velocity can explain, its epoch, and its size."""
     # An impulse at epoch m moves later positions as a change Φ(m)⁻¹ [0; Δv] of the initial state would.
-    equivalents = np.linalg.inv(transitions)[:, :, 3:]
+    equivalents = np.linalg.pinv(transitions, rcond=1e-17)[:, :, 3:]
     moves = transitions[:, :3]
+    # The outermost epochs are left out below: an impulse there looks just like one bad record.
 
     def after_each_epoch(other: Array) -> Array:
         return np.cumsum((moves.transpose(0, 2, 1) @ other)[::-1], axis=0)[::-1]
 
     def seen_from_impulse(other: Array) -> Array:
-        return (equivalents.transpose(0, 2, 1) @ after_each_epoch(other))[1:-2]
+        return (equivalents.transpose(0, 2, 1) @ after_each_epoch(other))[2:-2]
 
     absorbed = seen_from_impulse(basis.reshape(len(moves), 3, -1))
-    normal = seen_from_impulse(moves) @ equivalents[1:-2] - absorbed @ absorbed.transpose(0, 2, 1)
+    normal = seen_from_impulse(moves) @ equivalents[2:-2] - absorbed @ absorbed.transpose(0, 2, 1)
     right = seen_from_impulse(left.reshape(-1, 3, 1))
     impulses = np.linalg.pinv(normal, rcond=1e-10, hermitian=True) @ right
     shares = (impulses * right).sum(axis=(1, 2)) / (left @ left)
     best = int(np.argmax(np.where(shares < 1.001, shares, 0)))  # above 1 is rounding, at the arc's very start
-    return float(shares[best]), best + 1, float(np.linalg.norm(impulses[best]))
+    return float(shares[best]), best + 2, float(np.linalg.norm(impulses[best]))
 
 
 def notes(track: Track, solution: Solution) -> list[str]:
@@ -89,6 +91,8 @@ def notes(track: Track, solution: Solution) -> list[str]:
             f"eclipse season from {calendar(times[0])[:10]} to {calendar(times[-1])[:10]}. The shadow is "
             "modelled, but the satellite's departures from nominal yaw steering are not."
         )
+    if np.linalg.norm(track.positions.std(axis=0)) < _STATIONARY:
+        found.append("it is geostationary, and such satellites do not yaw-steer as the fit assumes.")
     gaps = np.diff(track.times)
     if missing := round((gaps / np.median(gaps)).round().clip(min=1).sum() - len(gaps)):
         found.append(
