@@ -17,7 +17,7 @@ from raysrp.pipeline.portrait import derive_plates, portray
 from raysrp.pipeline.refine import Refinement
 from raysrp.spacecraft.craft import Spacecraft
 from raysrp.tracing.journal import Journal
-from raysrp.tracing.pools import Cluster, Threads
+from raysrp.tracing.pools import open_pool
 from raysrp.tracing.settings import settle
 from raysrp.tracing.sweep import Sweep
 
@@ -59,13 +59,13 @@ def build(
     settings_for = partial(settle, craft, first_hits=first_hits, reflection_stride=reflection_stride, **light)
     settings = settings_for(pixel=pixel)
     record = new_record(craft.name, irradiance)
-    pool = Threads(craft, workers) if client is None else Cluster(craft, client)
+    pool = open_pool(craft, workers, client)
     journal = None if output is None else Journal(output, craft)
     sweep = Sweep(craft, pool, progress, journal)
 
     series: Series
     plates, obstacle = derive_plates(craft), ""
-    with closing(journal) if journal else nullcontext():
+    with closing(pool), closing(journal) if journal else nullcontext():
         if basis not in BASES:
             series, record = fit_simple(sweep, settings, record, plates if basis == "plates" else None)
         elif tolerance is None:

@@ -1,9 +1,17 @@
+import importlib
+import pkgutil
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 import raysrp
 from raysrp.cli import main
 from tests.helpers import lopsided_craft, shared_file
+
+# Hypothesis draws on the constants of every module loaded so far. Loading all of them first keeps its
+# examples the same whichever tests a process has already run.
+for module in pkgutil.walk_packages(raysrp.__path__, "raysrp."):
+    importlib.import_module(module.name)
 
 settings.register_profile(
     "seeded",

@@ -2,16 +2,14 @@
 
 import logging
 import os
-import secrets
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any, Protocol
 
 from raysrp import checks, limits
 from raysrp.checks import Array
-from raysrp.errors import RaysrpError, import_extra, warn
+from raysrp.errors import RaysrpError, import_extra
 from raysrp.spacecraft.craft import Spacecraft
-from raysrp.tracing.journal import tracer_hash
 from raysrp.tracing.settings import Settings
 from raysrp.tracing.tracer import trace_directions
 
@@ -23,6 +21,8 @@ class Pool(Protocol):
 
     def run(self, settings: Settings, batches: Sequence[Array]) -> Results:
         """Each batch of Sun vectors with its values, in the order they finish."""
+
+    def close(self) -> None: ...
 
 
 class Threads:
@@ -47,44 +47,18 @@ class Threads:
         finally:
             executor.shutdown(cancel_futures=True)
 
+    def close(self) -> None:
+        """Threads last for one run, so nothing is left to free."""
+
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class Cluster:
-    """The spacecraft is the result of one task, so each worker fetches it once and keeps its scene.
-
-    The scheduler holds that task, and runs it again if every worker with a copy dies.
-    """
-
-    def __init__(self, craft: Spacecraft, client: Any) -> None:
-        self._distributed = import_extra("distributed", "dask")
-        if not isinstance(client, self._distributed.Client):
-            raise RaysrpError(f"client must be a distributed.Client, not {client!r:.60}.")
-        self.client = client
-        self.workers = max(1, sum(client.nthreads().values()))
-        if not client.nthreads():
-            warn(f"the scheduler at {client.scheduler.address} has no workers yet. The build waits for them.")
-        self._craft = client.submit(_hold, craft, key=f"raysrp-spacecraft-{secrets.token_hex(8)}")
-
-    def run(self, settings: Settings, batches: Sequence[Array]) -> Results:
-        shared = {"craft": self._craft, "settings": settings, "expected_hash": tracer_hash()}
-        tasks = self.client.map(_trace_batch, batches, pure=False, **shared)
-        batch_of = {task.key: batch for task, batch in zip(tasks, batches, strict=True)}
-        try:
-            for task in self._distributed.as_completed(tasks, loop=self.client.loop):
-                yield batch_of[task.key], task.result()
-        except RaysrpError:
-            raise
-        except Exception as error:  # whatever a worker or the network raised
-            raise RaysrpError(
-                f"the Dask cluster failed ({type(error).__name__}: {error}). Check that the scheduler "
-                "is up and that every worker has raysrp, then run the build again."
-            ) from error
-        finally:
-            for task in tasks:
-                task.release()
+def open_pool(craft: Spacecraft, workers: int | None, client: Any) -> Pool:
+    if client is None:
+        return Threads(craft, workers)
+    return import_extra("raysrp.tracing.cluster", "dask").Cluster(craft, client)
 
 
 def connect(address: str) -> Any:
@@ -96,13 +70,3 @@ def connect(address: str) -> Any:
         return distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise RaysrpError(f"no Dask scheduler answers at {address}: {error}. Check the address.") from None
-
-
-def _hold(craft: Spacecraft) -> Spacecraft:
-    return craft
-
-
-def _trace_batch(suns: Array, craft: Spacecraft, settings: Settings, expected_hash: str) -> Array:
-    if tracer_hash() != expected_hash:
-        raise RaysrpError("a Dask worker has another version of raysrp. Install the same one everywhere.")
-    return trace_directions(craft, settings, suns)

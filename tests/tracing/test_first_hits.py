@@ -30,7 +30,10 @@ def share_of_pixels_that_differ(craft, sun, pixel, path):
     rows, columns = (index.reshape(-1, 1) + 0.5 for index in np.indices(ours.shape))
     origins = array.corner + columns * array.across + rows * array.up + sun
     plain = RayMeshIntersector(trimesh.Trimesh(pose.vertices, scene.faces, process=False))
-    return np.mean(ours.ravel() != plain.intersects_first(origins, np.tile(-sun, (len(origins), 1))))
+    # An edge through a pixel's very centre is a tie, which either neighbour may take.
+    nudges = 1e-3 * np.array([array.across, -array.across, array.up, -array.up])
+    theirs = [plain.intersects_first(origins + nudge, np.tile(-sun, (len(origins), 1))) for nudge in nudges]
+    return np.mean((ours.ravel() != theirs).all(axis=0))
 
 
 @both_paths
