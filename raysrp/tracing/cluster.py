@@ -38,7 +38,11 @@ class Cluster:
             if not self._plugin:
                 self._plugin = f"raysrp-{secrets.token_hex(8)}"
                 self._client.register_plugin(_Holder(self._craft), name=self._plugin)
-            shared = {"plugin": self._plugin, "settings": settings, "expected_hash": tracer_hash()}
+            shared: dict[str, Any] = {
+                "plugin": self._plugin,
+                "settings": settings,
+                "expected_hash": tracer_hash(),
+            }
             tasks = self._client.map(_trace_batch, batches, pure=False, **shared)
             batch_of = {task.key: batch for task, batch in zip(tasks, batches, strict=True)}
             for task in distributed.as_completed(tasks, loop=self._client.loop):
