@@ -18,7 +18,8 @@ def orekit_spacecraft(model: Model) -> Any:
     if not jpype.isJVMStarted():
         raise RaysrpError("the Java VM is not running. Call orekit_jpype.initVM() first.")
     interface = jpype.JClass("org.orekit.forces.radiation.RadiationSensitive")
-    return jpype.JProxy(interface, inst=_Adapter(require_model(model), jpype, interface), convert=True)
+    proxy = jpype.JProxy(interface, inst=_Adapter(require_model(model), jpype, interface))
+    return jpype.JObject(proxy, interface)  # a bare proxy has no methods on the Python side
 
 
 class _Adapter:
