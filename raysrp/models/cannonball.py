@@ -27,6 +27,9 @@ class Cannonball:
         return np.tile(-self.area * self.reflectivity * np.eye(3), (len(suns), 1, 1))
 
 
+GPS_CANNONBALL = Cannonball(17.77, 1.06)  # of Farrés, Folta and Webster
+
+
 def fit_cannonball(suns: Array, values: Array) -> Cannonball:
     """The mean cross-section, and the Cr with the least squared force error, over evenly spread samples."""
     area = float(values[:, 6].mean()) or 1.0  # a foreign table has no areas

@@ -9,6 +9,7 @@ import numpy as np
 import raysrp
 from raysrp.checks import Array
 from raysrp.files import write_atomically
+from raysrp.models.cannonball import GPS_CANNONBALL
 from raysrp.report import canvas
 from raysrp.report.maps import components, draw_row, map_directions
 from raysrp.spacecraft.craft import Spacecraft
@@ -111,7 +112,7 @@ def errors(forces: dict[str, Array]) -> dict[str, Array]:
 
 def _simple_models(gps: Study, folder: Path) -> str:
     """Figures 3 and 4, in physical force, and Table 2."""
-    ball = raysrp.cannonball(*paper.GPS_CANNONBALL)
+    ball = raysrp.cannonball(GPS_CANNONBALL.area, GPS_CANNONBALL.reflectivity)
     forces = {CANNONBALL: ball.force(SUNS), PLATES: gps.physical[PLATES], TRACED: gps.physical[TRACED]}
     figure = canvas.new_figure(12, 6.6)
     maps = {

@@ -59,7 +59,6 @@ PUBLISHED = {
     ),
 }
 TABLE_2_SECONDS = (0.004, 0.006, 30.518)  # cannonball, N-plate, traced
-GPS_CANNONBALL = (17.77, 1.06)  # m², Cr
 
 
 def published_coefficients(name: str) -> Array:

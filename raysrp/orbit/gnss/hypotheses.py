@@ -15,14 +15,13 @@ from raysrp.files import as_path, read_bytes
 from raysrp.fspm import Fspm, read_fspm
 from raysrp.model import Model, load_model
 from raysrp.models import uvw
-from raysrp.models.cannonball import Cannonball
+from raysrp.models.cannonball import GPS_CANNONBALL
 from raysrp.models.conditions import Conditions
 from raysrp.models.record import Record
 
 NAMES = ("cannonball", "uvw", "table3-iia", "table3-iir")
 UNITS = {"scale": "", "y_bias": "m/s²", **uvw.UNITS}
 FIXED = "fixed"  # the part of a model that no parameter scales
-_GPS_CANNONBALL = Cannonball(17.77, 1.06)  # of Farrés, Folta and Webster
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,7 @@ def _resolve(model: Any) -> Any:
     if isinstance(model, Model | Fspm | uvw.Uvw) or model == "uvw":
         return model
     if model == "cannonball":
-        return Model(_GPS_CANNONBALL, Record(model))
+        return Model(GPS_CANNONBALL, Record(model))
     if model in NAMES:
         return uvw.Uvw(model.removeprefix("table3-"))
     path: Path = as_path(model)
