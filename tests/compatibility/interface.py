@@ -198,6 +198,26 @@ def motion_and_tuning_facts():
     return facts
 
 
+def drag_and_heat_facts():
+    drag, heat = DATA / "model-v3/drag.h5", DATA / "model-v3/heat.h5"
+    printed = {
+        "info drag": ["info", drag],
+        "info heat": ["info", heat],
+        "eval drag": ["eval", drag, "--velocity", 0, 7600, 0, "--sun", 1, 0, 1],
+        "materials": ["materials"],
+    }
+    flight = ["--orbit", DATA / "flights/plain.oem", "--attitude", "nadir"]
+    run("history", drag, *flight, "--drag", "--f107", 150, "--ap", 15, "-o", "dragged.csv")
+    run("history", heat, *flight, "-o", "warmed.csv")
+    facts = column_facts("history with drag", "dragged.csv") | column_facts("history with heat", "warmed.csv")
+    air = raysrp.Atmosphere(lambda *_: (1e-12, raysrp.Gas(900.0, 0.016)))
+    force = raysrp.Drag(raysrp.load_model(drag), "nadir", air)
+    facts |= {f"Drag().{name}": "value" for name in dir(force) if not name.startswith("_")}
+    for label, arguments in printed.items():
+        facts |= key_facts(label, json.loads(run(*arguments, "--json")))
+    return facts
+
+
 def column_facts(name, path):
     heading = Path(path).read_text().partition("\n")[0]
     return {f"{name} column {column}": place for place, column in enumerate(heading.split(","))}
@@ -206,7 +226,8 @@ def column_facts(name, path):
 def all_facts():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), warnings.catch_warnings():
         warnings.simplefilter("ignore", raysrp.RaysrpWarning)
-        return python_facts() | command_facts() | output_facts() | motion_and_tuning_facts()
+        outputs = output_facts() | motion_and_tuning_facts() | drag_and_heat_facts()
+        return python_facts() | command_facts() | outputs
 
 
 def breaks(released, now):
