@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from raysrp.base.arrays import Array, Rows, Vectors
 
 
@@ -41,6 +43,10 @@ class Channels(dict[str, Channel]):
         for name, width in self.widths.items():
             self.columns[name] = slice(self.width, self.width + width)
             self.width += width
+
+    def totals(self, rows: Array) -> Array:
+        """The sum over each channel's columns, along the last axis."""
+        return np.add.reduceat(rows, [columns.start for columns in self.columns.values()], axis=-1)
 
     def shaped(self, name: str, rows: Rows) -> Array:
         """One channel of `rows`, shape (n, *its shape)."""

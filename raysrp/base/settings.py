@@ -14,12 +14,6 @@ from raysrp.base.constants import IRRADIANCE
 from raysrp.base.files import PathLike
 
 MODEL, TRACING, SCOPE, RUNNING = "model", "tracing", "scope", "running"
-# Of the force: from first hits, after specular bounces alone, and after any diffuse one.
-COMPONENTS = (
-    "direct",
-    "specular",
-    "diffuse",
-)
 
 
 class Unset(int):
@@ -61,6 +55,15 @@ class Settings:
         "T",
         "the whole relative RMS force error to reach, such as 0.003, with all the light followed; "
         "--degree and --pixel then set the furthest it may go",
+    )
+    torque_tolerance: float | None = _setting(
+        None, MODEL, float, "T", "the same for the torque: its RMS error over its RMS, such as 0.02"
+    )
+    region: Any = _setting(
+        None,
+        MODEL,
+        "region",
+        help="hold the tolerances only for the Sun from LOW to HIGH degrees off the axis X Y Z",
     )
     max_error: float | None = _setting(
         None,
@@ -119,9 +122,13 @@ class Settings:
     bands: tuple[str, ...] = _setting(("visible",), SCOPE)
     emitters: bool = _setting(False, SCOPE)
     only_parts: tuple[int, ...] = _setting((), SCOPE)
-    component: str | None = _setting(None, SCOPE)  # one of COMPONENTS alone
+    # One part of the force alone: "direct" from first hits, or "diffuse" after any diffuse bounce. With a
+    # table, the latter is what the table misses, and None is all the rest.
+    component: str | None = _setting(None, SCOPE)
     jitter: bool = _setting(False, SCOPE)  # shifts each pixel array at random, so that its error is unbiased
+    repeat: int = _setting(0, SCOPE)  # each has its own shifts and rays
     diffuse_density: float | None = _setting(None, SCOPE)  # diffuse rays for each pixel, where not whole
+    diffuse_table: Any = _setting(None, SCOPE)  # the Lighting of one that stands in for the diffuse rays
 
     workers: int | None = _setting(None, RUNNING, int, "W", "threads (default: one for each core)")
     client: Any = _setting(None, RUNNING)
@@ -143,6 +150,11 @@ class Settings:
                 object.__setattr__(self, name, checks.names(name, value))
             elif allowed is float:
                 object.__setattr__(self, name, checks.positive(name, value))
+        if self.region is not None:
+            from raysrp.base.region import EVERYWHERE, Region
+
+            region = Region.of(self.region)
+            object.__setattr__(self, "region", None if region[1:] == EVERYWHERE[1:] else region)
         checks.switch("sensitivities", self.sensitivities)
         checks.switch("drag", self.drag)
         if self.distance is not None:
@@ -165,10 +177,14 @@ class Settings:
 
     def with_light_chosen(self) -> "Settings":
         """A stated error is against all the light, unless the user has said which light to follow."""
-        has_stated_error = self.tolerance is not None or self.basis == "adaptive"
+        has_stated_error = self.has_tolerance or self.basis == "adaptive"
         if has_stated_error and isinstance(self.reflections, Unset) and isinstance(self.diffuse_rays, Unset):
             return replace(self, reflections=limits.REFLECTIONS, diffuse_rays=1)
         return self
+
+    @property
+    def has_tolerance(self) -> bool:
+        return bool(self.tolerance or self.torque_tolerance)
 
     @property
     def follows_all_light(self) -> bool:

@@ -1,5 +1,6 @@
 """raysrp build."""
 
+import math
 import sys
 import time
 from contextlib import nullcontext
@@ -56,6 +57,8 @@ def _add_flag(group: Any, setting: Field) -> None:
         options.update(action="store_const", const=not setting.default)
     elif allowed is list:
         options.update(nargs="+", metavar=setting.metadata["metavar"])
+    elif allowed == "region":
+        options.update(nargs=5, type=float, metavar=("X", "Y", "Z", "LOW", "HIGH"))
     elif isinstance(allowed, tuple):
         options.update(choices=allowed)
     else:
@@ -97,6 +100,8 @@ def _trace(arguments: Arguments, output: Path) -> "Model":
     from raysrp.sweep.pools import connect
 
     flags = given(arguments, *(setting.name for setting in _FLAGS))
+    if region := flags.get("region"):
+        flags["region"] = region[:3], *map(math.radians, region[3:])
     settings, craft = Settings(**flags, progress=not arguments.quiet, output=output), load_source(arguments)
     with (
         connect(arguments.scheduler) if arguments.scheduler else nullcontext() as client,

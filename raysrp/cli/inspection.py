@@ -39,10 +39,9 @@ def inspect(arguments: Arguments) -> None:
 
 
 def _print_survey(craft: "Spacecraft", bare: bool) -> None:
-    from raysrp.spacecraft.craft import surface_of
-    from raysrp.spacecraft.survey import patches
+    from raysrp.spacecraft.survey import as_drawn, patches
 
-    surface = surface_of(craft)
+    surface = as_drawn(craft)
     centre = ("Centre of mass", "({:g}, {:g}, {:g}) m".format(*craft.center_of_mass))
     extents = [
         (f"Along {axis}", f"{high - low:.5g} m, from {low:.5g} to {high:.5g}")
@@ -76,11 +75,15 @@ def _print_exposure(craft: "Spacecraft") -> None:
 
 
 def _print_problems(craft: "Spacecraft") -> None:
+    from raysrp.spacecraft.craft import surface_of
     from raysrp.spacecraft.survey import problems
 
     found = problems(craft)
     print("\nMesh problems:" if found else "\nNo mesh problems.")
     print_table([("", *finding) for finding in found])
+    if overlaps := surface_of(craft).overlaps:
+        print("\nFlush faces overlap in one plane. The material that covers less of that plane is on top:")
+        print_table([("", str(overlap)) for overlap in overlaps])
 
 
 def _print_joints(craft: "Spacecraft", sun: Any, given: dict[str, Any]) -> None:

@@ -26,10 +26,10 @@ from raysrp.pipeline.drag import fit_drag
 from raysrp.pipeline.heat_stores import heat_stores_of
 from raysrp.pipeline.radiation_data import emitters_of
 from raysrp.series.accuracy import mean_square
-from raysrp.series.bases import BASES
 from raysrp.series.drag import DragSeries
 from raysrp.series.harmonics import Harmonics
 from raysrp.series.record import Record
+from raysrp.series.rings import fit_rings, ring_directions
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.sweep.runner import Sweep
 
@@ -89,9 +89,9 @@ class TracedResponse(Response):
             if not self._surface.has_infrared:
                 warn("the materials have no infrared optics, so the planet's heat meets their visible ones.")
             return self
-        basis, bands = BASES["sh"], ("visible", "infrared")[: 1 + self._surface.has_infrared]
-        traced = self._trace_roughly(basis.sparse_directions(PLANET_DEGREE), {}, bands)
-        series = Harmonics(basis.sparse_coefficients(traced.values, PLANET_DEGREE), traced.channels)
+        bands = ("visible", "infrared")[: 1 + self._surface.has_infrared]
+        traced = self._trace_roughly(ring_directions(PLANET_DEGREE), {}, bands)
+        series = Harmonics(fit_rings(traced.values, PLANET_DEGREE), traced.channels)
         return PlanetResponse(Model(series, Record(self._craft.name)), "the materials have")
 
     def loads(self, at: States, quantities: Quantities, sources: Sequence[Sources]) -> list[Rows]:

@@ -11,6 +11,7 @@ from raysrp.base.arrays import Array, Rows, Vector
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.forces.evaluator import Quantities
 from raysrp.model.model import Model, contents
+from raysrp.model.region_watch import RegionWatch
 from raysrp.orbit.disc import RINGS
 from raysrp.orbit.planet import Sources
 from raysrp.orbit.states import States
@@ -73,10 +74,13 @@ class ModelResponse(Response):
         self._lags = lags_of(self._record)
         self.has_lag = bool(self._lags.any())
         self.powers = self._record.emitters.powers if self._record.emitters else np.zeros(0)
+        self._watch = RegionWatch(self._record) if self._record.region else None
         stores = self._record.heat
         self.heat = (stores, self._record.center_of_mass, self._record.optics) if stores else None
 
     def to_sunlight(self, at: States, quantities: Quantities) -> Rows:
+        if self._watch:
+            self._watch.check(at.sun_direction[at.visible[:, 0] > 0])
         series = in_pose(self._series, at.angles)
         loads = _side_by_side(series, quantities, series.values, at.sun_direction)
         if self.has_lag:
@@ -110,7 +114,12 @@ class ModelResponse(Response):
         width = (
             1 / (degree + 1) if degree is not None else 0.1 if self._series.basis == "adaptive" else SMOOTH
         )
-        return [(errors["torque_rms"], width), (errors.get("budget_unchecked_torque", 0.0), SMOOTH)]
+        region = self._record.region
+        strays = region and region.beyond(at.sun_direction[at.visible[:, 0] > 0]).any()
+        return [
+            (errors["outside_torque_rms" if strays else "torque_rms"], width),
+            (errors.get("budget_unchecked_torque", 0.0), SMOOTH),
+        ]
 
     def _lag(self, at: States, plates: Any, quantity: str) -> Rows:
         return self._lags @ by_lags(plates, quantity, at.sun_direction, at.sun_rate)

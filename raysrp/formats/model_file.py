@@ -1,6 +1,7 @@
 """The model file. docs/model-file.md gives its layout."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import h5py
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from raysrp.base import checks
 from raysrp.base.channels import Samples
 from raysrp.base.files import PathLike
+from raysrp.base.region import Region
 from raysrp.formats.design_group import read_design, write_design
 from raysrp.formats.drag_group import read_drag, write_drag
 from raysrp.formats.hdf5 import create, get, opened, plain_attributes, put
@@ -17,15 +19,14 @@ from raysrp.formats.series_groups import read_channels, read_plates, read_series
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.interface import Series
 from raysrp.series.jointed import Jointed
-from raysrp.series.record import Record, Views
+from raysrp.series.record import SAMPLE_SETS, Record, Views
 
-KIND, VERSION = "raysrp model", 3
+KIND, VERSION = "raysrp model", 4
 CONVENTIONS = (
     "SI units. sun points from the spacecraft to the Sun, in the body frame. force (m^2) and torque "
     "(m^3, about the centre of mass) are per unit radiation pressure, and force points away from the Sun. "
     "area (m^2) is the sunlit cross-section. pressure = irradiance / c * (au / distance)^2."
 )
-_SAMPLE_GROUPS = ("samples", "checks", "fine_checks")
 
 
 def write(path: PathLike, series: Series, record: Record) -> None:
@@ -46,7 +47,7 @@ def write(path: PathLike, series: Series, record: Record) -> None:
         write_series(file, series)
         file.create_group("settings").attrs.update(record.settings)
         file.create_group("errors").attrs.update(record.errors)
-        for name in _SAMPLE_GROUPS:
+        for name in SAMPLE_SETS:
             if samples := getattr(record, name):
                 _write_samples(file.create_group(name), samples)
         _write_spacecraft(file.create_group("spacecraft"), record)
@@ -62,7 +63,7 @@ def _lowest_version(series: Series, record: Record) -> int:
     is_new = (
         isinstance(series, Adaptive | Jointed) or has_records(record) or "infrared_force" in series.channels
     )
-    return 3 if record.heat or record.drag else 2 if is_new else 1
+    return 4 if record.region else 3 if record.heat or record.drag else 2 if is_new else 1
 
 
 def read(path: PathLike) -> tuple[Series, Record]:
@@ -71,19 +72,21 @@ def read(path: PathLike) -> tuple[Series, Record]:
         quantities = attributes["quantities"].split()
         if "force" not in quantities:
             raise ValueError("it lists no force")
-        samples = {name: _read_samples(file[name], quantities) for name in _SAMPLE_GROUPS if name in file}
+        if "region" in (settings := plain_attributes(file["settings"])):
+            Region.of(settings["region"])
+        samples: dict[str, Any] = {
+            name: _read_samples(file[name], quantities) for name in SAMPLE_SETS if name in file
+        }
         return read_series(file, quantities), Record(
             name=checks.text("name", attributes["name"]),
             mass=checks.positive("mass", attributes["mass"]) if "mass" in attributes else None,
             irradiance=checks.irradiance(attributes["irradiance"]),
             center_of_mass=checks.vector("center_of_mass", attributes["center_of_mass"]),
-            settings=plain_attributes(file["settings"]),
+            settings=settings,
             errors=plain_attributes(file["errors"]),
             description=craft["description"].asstr()[()],
             mesh_hashes=dict(craft["mesh_sha256"].asstr()[()].tolist()),
-            samples=samples.get("samples"),
-            checks=samples.get("checks"),
-            fine_checks=samples.get("fine_checks"),
+            **samples,
             plates=read_plates(craft["plates"]) if "plates" in craft else None,
             views=_read_views(craft["views"]) if "views" in craft else None,
             design=read_design(craft["design"]) if "design" in craft else None,

@@ -1,6 +1,7 @@
 """The formats that a model can be exported to."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from raysrp.base import checks
@@ -38,6 +39,9 @@ def export(series: Series, record: Record, path: PathLike, to: str, **options: A
     write_atomically(path, result.text)
     if to != "spad-drag":
         _warn_of_dropped(series, record, to)
+        if record.region:
+            caution = f"Its tolerances hold only in its region, the Sun {record.region}."
+            return replace(result, note=f"{result.note} {caution}")
     return result
 
 

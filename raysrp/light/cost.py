@@ -5,12 +5,13 @@ fitted to `scripts/benchmark.py first-hits`, and are good to a factor of about t
 """
 
 import math
+from dataclasses import replace
 
 from raysrp.base.settings import Settings
 from raysrp.light.defaults import rays_per_pixel
 from raysrp.light.scene import Scene
 
-_DIRECTION = 60e-6
+_DIRECTION, _LOOKUP = 60e-6, 150e-9
 # Seconds for each triangle, for each pixel's length of edge, and for each lit pixel.
 _FIRST_HITS = {"scan": (20e-9, 22e-9, 0.0), "raster": (2.5e-9, 3e-9, 12e-9), "embree": (0.0, 0.0, 500e-9)}
 _SPECULAR = {"scan": (0.0, 25e-9, 2e-9), "raster": (0.0, 8e-9, 120e-9), "embree": (0.0, 10e-9, 120e-9)}
@@ -29,10 +30,20 @@ def seconds_per_direction(scene: Scene, settings: Settings) -> float:
     edges, lit = scene.edge_length / settings.pixel, lit_area(scene) / settings.pixel**2
     per_triangle, per_edge, per_pixel = _FIRST_HITS[settings.first_hits]
     seconds = _DIRECTION + per_triangle * triangles + per_edge * edges + per_pixel * lit
-    if settings.reflections and settings.component in (None, "specular"):
+    if settings.reflections and not settings.component:
         _, per_edge, per_pixel = _SPECULAR[settings.first_hits]
         seconds += per_edge * edges / stride + per_pixel * lit / stride**2
-    per_diffuse_ray = 30e-9 + 40e-9 * math.log10(triangles)
+    per_diffuse_ray = _seconds_per_ray(scene)
     if settings.component == "diffuse":  # with the specular rays that go before some
         per_diffuse_ray *= 2
     return float(seconds + per_diffuse_ray * rays_per_pixel(settings) * lit / stride**2)
+
+
+def seconds_for_work(scene: Scene, settings: Settings, rays: float, lookups: float) -> float:
+    """The same, where the rays and the diffuse table's lookups of a direction have been counted."""
+    first_hits = seconds_per_direction(scene, replace(settings, component="direct"))
+    return first_hits + rays * 1.8 * _seconds_per_ray(scene) + lookups * _LOOKUP
+
+
+def _seconds_per_ray(scene: Scene) -> float:
+    return 30e-9 + 40e-9 * math.log10(len(scene.faces))

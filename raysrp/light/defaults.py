@@ -57,7 +57,7 @@ def _stride(scene: Scene, settings: Settings, pixel: float) -> int:
 
 def rays_per_pixel(settings: Settings) -> float:
     """Scattered ones, on a face of average brightness. The lowest setting is thinned, to be cheap."""
-    if settings.component in ("direct", "specular"):
+    if settings.component == "direct" or (settings.diffuse_table and not settings.component):
         return 0.0
     if settings.diffuse_density:
         return settings.diffuse_density

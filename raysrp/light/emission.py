@@ -3,16 +3,12 @@
 import numpy as np
 
 from raysrp.base.arrays import Array
-from raysrp.base.compiled import kernel
 from raysrp.base.directions import spread_on_sphere
 from raysrp.base.errors import warn
 from raysrp.base.settings import Settings
-from raysrp.base.vec3 import Vec3
-from raysrp.light.force_law import diffuse_direction
-from raysrp.light.integrator import Effort, Integrator, Path, enqueue, follow_rays, make_room, new_ray_queue
+from raysrp.light.integrator import BY_PART, Effort, Integrator, emit, new_ray_queue
 from raysrp.light.optics import optics_of
 from raysrp.light.ray_cast import patches_met
-from raysrp.light.sampler import mixed, stratified_pair
 from raysrp.light.scene import Pose, Scene
 from raysrp.spacecraft.surface import Surface
 
@@ -45,10 +41,12 @@ class Emission:
                 landed = np.zeros((self.scene.part_count, 1, 7))
                 tracing = Integrator(pose.bvh, pose.facets, self.optics, effort, landed, queue)
                 count = 1 if one.is_beam and not follows_diffuse else rays
-                _emit(tracing, tuple(position.tolist()), tuple(direction.tolist()), one.is_beam, count)
-                follow_rays(tracing, 0)
+                places, cells = np.tile([*position, *direction], (count, 1)), np.full(count, BY_PART)
+                emit(tracing, places, np.arange(count), cells, one.is_beam, _IMPORTANCE / count, np.uint64(0))
                 recoil = -direction * (1 if one.is_beam else 2 / 3)
-                total[:] = landed.sum(axis=(0, 1)) + np.hstack([recoil, np.cross(position, recoil), 0])
+                total[:] = landed.sum(axis=(0, 1)) / count + np.hstack(
+                    [recoil, np.cross(position, recoil), 0]
+                )
         return found
 
     def at_rest(self) -> Array:
@@ -64,15 +62,3 @@ class Emission:
                 )
         still = np.tile(np.eye(4), (len(scene.linkage.links) + 1, 1, 1))
         return self.loads(still, scene.at_rest, RAYS_AT_REST)
-
-
-@kernel
-def _emit(tracing: Integrator, position: Vec3, axis: Vec3, is_beam: bool, rays: int) -> None:
-    """A throughput of 1, along `axis` or by the cosine law. It counts as light that has left a face."""
-    queue, seed, importance = tracing.queue, np.uint64(0), _IMPORTANCE / rays
-    for ray in range(rays):
-        sine_squared, turn = stratified_pair(seed, 0, ray)
-        direction = axis if is_beam else diffuse_direction(axis, sine_squared, turn)
-        make_room(tracing)
-        queue.throughputs[queue.size[0], 0] = 1 / rays
-        enqueue(queue, position, direction, axis, Path(importance, 1, False, mixed(seed, ray)))

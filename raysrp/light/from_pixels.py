@@ -40,8 +40,8 @@ def follow_pixels(tracing: Integrator, array: PixelArray, band: Band, sunlight: 
             lit = _stretch(tracing, array, patch, band.first_row + row, first, last)
 
             # Add the force of direct light. It is even along the run, so it acts at the middle.
-            if effort.adds_direct:
-                add_force(tracing, lit.middle, last - first, sunlight)
+            if effort.adds_unscattered:
+                add_force(tracing, lit.middle, last - first, sunlight, 1.0)
                 tracing.loads[lit.middle.part, 0, AREA] += (last - first) * array.cell
 
             # Send the reflected light on.

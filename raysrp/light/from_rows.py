@@ -85,8 +85,8 @@ def follow_rows(
                 hit, width = lit.middle, lit.stop - lit.start
 
                 # Add the force on the stretch. It is even along it, so it acts at the middle.
-                if effort.adds_specular if beam.depth else effort.adds_direct:
-                    add_force(tracing, hit, width, throughput)
+                if effort.adds_unscattered:
+                    add_force(tracing, hit, width, throughput, 1.0)
                     tracing.loads[hit.part, 0, AREA] += 0.0 if beam.depth else width * array.cell
 
                 # End at the greatest depth.

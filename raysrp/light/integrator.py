@@ -13,14 +13,17 @@ from raysrp.base.arrays import Array
 from raysrp.base.compiled import helper, kernel
 from raysrp.base.vec3 import Vec3, cross, dot, scaled, set_vec3, step, vec3, vec3_at
 from raysrp.light.bvh import BVH
+from raysrp.light.diffuse_table import COLLECTING, NO_TABLE, STANDS_IN, UNUSED, DiffuseTable, cell_of, key_of
 from raysrp.light.facets import SKY, Facets
 from raysrp.light.force_law import diffuse_direction, radiation_force, specular_direction
-from raysrp.light.optics import DIFFUSE, LAMBERTIAN, SPECULAR, Optics, fraction_of
+from raysrp.light.optics import DIFFUSE, LAMBERTIAN, SPECULAR, Optics, albedos_for, fraction_of
 from raysrp.light.ray_cast import RAY_FIELDS, RAYS, RayScratch, cast_rays, new_ray_scratch
-from raysrp.light.sampler import mixed, uniform
+from raysrp.light.sampler import mixed, stratified_pair, uniform
 
 AREA = 6  # the column of the loads after force and torque
+BY_PART = -1
 ROULETTE_BELOW = 0.7  # importance
+BRIGHT = 0.7  # albedo; on a darker face paths are short, and the mean recoil has the less noise
 
 
 class Effort(NamedTuple):
@@ -29,8 +32,8 @@ class Effort(NamedTuple):
     max_depth: int
     ray_importance: tuple[float, float]  # of each lobe's faintest new ray, in m²; infinite to let it go
     stride: int = 1  # reflected light is followed from one row in so many
-    adds_direct: bool = True  # whether force is added at first hits
-    adds_specular: bool = True  # and after specular bounces alone; after a diffuse one, it always is
+    adds_unscattered: bool = True  # whether force is added before a path's first diffuse bounce
+    table_use: int = UNUSED
 
 
 class Path(NamedTuple):
@@ -40,6 +43,7 @@ class Path(NamedTuple):
     depth: int  # of its next hit; sunlight's first has depth 0
     was_diffuse: bool  # at any bounce
     seed: np.uint64
+    cell: int  # the row of the loads that it adds to; or BY_PART
 
 
 class RayQueue(NamedTuple):
@@ -47,6 +51,7 @@ class RayQueue(NamedTuple):
     throughputs: Array  # (RAYS, entries)
     size: Array  # (1,), so that kernels can change it
     scratch: RayScratch
+    counts: Array  # (2,): the rays cast and the cells looked up so far
 
 
 class Integrator(NamedTuple):
@@ -58,6 +63,7 @@ class Integrator(NamedTuple):
     effort: Effort
     loads: Array  # (parts, entries, 7): force, torque about the scene's centre, and sunlit area
     queue: RayQueue
+    table: DiffuseTable = NO_TABLE
 
 
 class Hit(NamedTuple):
@@ -73,49 +79,95 @@ _QUEUED_RAY = np.dtype([*RAY_FIELDS, *Path.__annotations__.items()], align=True)
 
 def new_ray_queue(entries: int) -> RayQueue:
     rays, throughputs = np.empty(RAYS, _QUEUED_RAY), np.empty((RAYS, entries))
-    return RayQueue(rays, throughputs, np.zeros(1, np.int64), new_ray_scratch())
+    return RayQueue(rays, throughputs, np.zeros(1, np.int64), new_ray_scratch(), np.zeros(2, np.int64))
 
 
 @kernel
 def follow_rays(tracing: Integrator, left_over: int) -> None:
     """Follow the queue's paths until no more than `left_over` are alive."""
     optics, effort, queue = tracing.optics, tracing.effort, tracing.queue
+    follows_diffuse = effort.ray_importance[DIFFUSE] < np.inf and effort.table_use != STANDS_IN
     while queue.size[0] > left_over:
         # Intersect the rays with the spacecraft.
         count, queue.size[0] = queue.size[0], 0
+        queue.counts[0] += count
         cast_rays(queue.rays, count, tracing.bvh, tracing.facets, queue.scratch)
         for i in range(count):
             ray, throughput = queue.rays[i], queue.throughputs[i]
             if ray.patch == SKY:
                 continue
             hit = hit_on(tracing.facets, ray.patch, vec3(ray.origin), vec3(ray.direction))
-
-            # Add the force of the light that lands.
-            if ray.was_diffuse or effort.adds_specular:
-                add_force(tracing, hit, 1.0, throughput)
-
-            # End the path at the greatest depth.
-            if ray.depth >= effort.max_depth:
-                continue
+            hit = Hit(
+                hit.position,
+                hit.normal,
+                hit.incoming,
+                hit.side,
+                hit.part if ray.cell == BY_PART else ray.cell,
+            )
 
             # Let Russian roulette end a faint path. One that survives stands for those that do not.
-            specular, seed = optics.albedo[hit.side, SPECULAR], mixed(ray.seed, 4)
-            albedo = specular + optics.albedo[hit.side, DIFFUSE] * (effort.ray_importance[DIFFUSE] < np.inf)
-            survival = ray.importance * albedo / ROULETTE_BELOW
+            specular, diffuse = albedos_for(optics, throughput, hit.side, ray.depth)
+            albedo, seed = specular + diffuse * follows_diffuse, mixed(ray.seed, 4)
+            survival = ray.importance * albedo / ROULETTE_BELOW * (ray.depth < effort.max_depth)
             survival = survival if survival < 1 else 1.0
-            if uniform(seed, 0) >= survival:
+            survives = uniform(seed, 0) < survival
+
+            # Choose a lobe by its albedo.
+            lobe = SPECULAR if uniform(seed, 1) * albedo < specular else DIFFUSE
+            chance = survival * (specular if lobe == SPECULAR else diffuse) / albedo
+
+            # Add the force of the light that lands. A bright diffuse path recoils from the ray that it really
+            # sends on, which the next hit cancels. So however long it is trapped, its force stays bounded.
+            recoils_from_ray = ray.was_diffuse and survival == 1 and albedo > BRIGHT
+            if ray.was_diffuse or effort.adds_unscattered:
+                add_force(tracing, hit, 1.0, throughput, 0.0 if recoils_from_ray else 1.0)
+
+            # The table comes in where a path would first be scattered.
+            is_scattered = effort.table_use != UNUSED and survives and lobe == DIFFUSE and not ray.was_diffuse
+            if is_scattered or effort.table_use == STANDS_IN:
+                use_table(tracing, hit, 1 / chance if is_scattered else 1.0, throughput)
+            if not survives or (is_scattered and effort.table_use == COLLECTING):
                 continue
 
-            # Sample the next direction, from a lobe that is chosen by its albedo.
-            if uniform(seed, 1) * albedo < specular:
-                lobe, direction = SPECULAR, specular_direction(hit.incoming, hit.normal)
+            # Sample the next direction.
+            if lobe == SPECULAR:
+                direction = specular_direction(hit.incoming, hit.normal)
             else:
-                lobe, direction = DIFFUSE, diffuse_direction(hit.normal, uniform(seed, 2), uniform(seed, 3))
-            chance = survival * optics.albedo[hit.side, lobe] / albedo
-            reflect(optics, hit, lobe, 1 / chance, throughput, queue.throughputs[queue.size[0]])
+                direction = diffuse_direction(hit.normal, uniform(seed, 2), uniform(seed, 3))
+            leaving = queue.throughputs[queue.size[0]]
+            reflect(optics, hit, lobe, 1 / chance, throughput, leaving)
+            for entry in range(len(leaving) if recoils_from_ray else 0):
+                _add_at(tracing.loads, hit, entry, scaled(-leaving[entry], direction))
             importance, was_diffuse = ray.importance * albedo / survival, ray.was_diffuse or lobe == DIFFUSE
-            path = Path(importance, ray.depth + 1, was_diffuse, seed)
+            path = Path(importance, ray.depth + 1, was_diffuse, seed, ray.cell)
             enqueue(queue, hit.position, direction, hit.normal, path)
+
+
+@kernel
+def emit(
+    tracing: Integrator,
+    places: Array,
+    numbers: Array,
+    cells: Array,
+    is_beam: bool,
+    importance: float,
+    seed: np.uint64,
+) -> None:
+    """Follow one m² of light from each position and normal, along the normal or by the cosine law.
+
+    Rays whose `numbers` are close leave in directions that lie far apart.
+    """
+    queue, sunlight = tracing.queue, tracing.optics.sunlight
+    for i in range(len(places)):
+        sine_squared, turn = stratified_pair(seed, 0, numbers[i])
+        normal = places[i, 3], places[i, 4], places[i, 5]
+        direction = normal if is_beam else diffuse_direction(normal, sine_squared, turn)
+        make_room(tracing)
+        for entry in range(len(sunlight)):
+            queue.throughputs[queue.size[0], entry] = sunlight[entry]
+        path = Path(importance, 1, not is_beam, mixed(seed, 3 + numbers[i]), cells[i])
+        enqueue(queue, vec3_at(places, i), direction, normal, path)
+    follow_rays(tracing, np.int64(0))
 
 
 @helper
@@ -131,7 +183,7 @@ def enqueue(queue: RayQueue, origin: Vec3, direction: Vec3, normal: Vec3, path: 
     set_vec3(ray.origin, origin)
     set_vec3(ray.direction, direction)
     ray.cosine = dot(normal, direction)
-    ray.importance, ray.depth, ray.was_diffuse, ray.seed = path
+    ray.importance, ray.depth, ray.was_diffuse, ray.seed, ray.cell = path
     queue.size[0] += 1
 
 
@@ -147,18 +199,48 @@ def hit_on(facets: Facets, patch: int, origin: Vec3, direction: Vec3) -> Hit:
 
 
 @helper
-def add_force(tracing: Integrator, hit: Hit, factor: float, throughput: Array) -> None:
-    """Of light whose throughput is `factor` times this one."""
-    optics, loads, cosine = tracing.optics, tracing.loads, -dot(hit.normal, hit.incoming)
+def add_force(tracing: Integrator, hit: Hit, factor: float, throughput: Array, recoil: float) -> None:
+    """Of light whose throughput is `factor` times this one. A `recoil` of 0 leaves out that of both lobes."""
+    optics, cosine = tracing.optics, -dot(hit.normal, hit.incoming)
     for entry in range(len(throughput)):
-        specular = fraction_of(optics, throughput, entry, hit.side, cosine, SPECULAR)
+        specular = recoil * fraction_of(optics, throughput, entry, hit.side, cosine, SPECULAR)
         lambertian = fraction_of(optics, throughput, entry, hit.side, cosine, LAMBERTIAN)
+        if not recoil:
+            lambertian -= fraction_of(optics, throughput, entry, hit.side, cosine, DIFFUSE)
         force = radiation_force(hit.incoming, hit.normal, throughput[entry], specular, lambertian)
-        force = scaled(factor, force)
-        torque = cross(hit.position, force)
-        for axis in range(3):
-            loads[hit.part, entry, axis] += force[axis]
-            loads[hit.part, entry, 3 + axis] += torque[axis]
+        _add_at(tracing.loads, hit, entry, scaled(factor, force))
+
+
+@helper
+def _add_at(loads: Array, hit: Hit, entry: int, force: Vec3) -> None:
+    torque = cross(hit.position, force)
+    for axis in range(3):
+        loads[hit.part, entry, axis] += force[axis]
+        loads[hit.part, entry, 3 + axis] += torque[axis]
+
+
+@helper
+def use_table(tracing: Integrator, hit: Hit, factor: float, throughput: Array) -> None:
+    """For the diffuse light that leaves a hit, where `factor` times this throughput arrives."""
+    table, optics, cosine = tracing.table, tracing.optics, -dot(hit.normal, hit.incoming)
+    key = key_of(hit.position, hit.normal, tracing.facets.reach)
+    if tracing.effort.table_use == COLLECTING:
+        row, table.collected[0] = table.collected[0], table.collected[0] + 1
+        if row < len(table.keys):
+            place, table.keys[row] = table.places[row], key
+            place[0], place[1], place[2], place[3], place[4], place[5] = hit.position + hit.normal
+            for entry in range(len(throughput)):
+                place[6 + entry] = factor * fraction_of(optics, throughput, entry, hit.side, cosine, DIFFUSE)
+        return
+    tracing.queue.counts[1] += 1
+    cell, factor = cell_of(table, key), factor if tracing.effort.table_use == STANDS_IN else -factor
+    for entry in range(len(throughput)):
+        base, own = optics.bases[entry], fraction_of(optics, throughput, entry, hit.side, cosine, DIFFUSE)
+        # A derivative follows the product rule.
+        of_band = 0.0 if base == entry else fraction_of(optics, throughput, base, hit.side, cosine, DIFFUSE)
+        for k in range(6):
+            given = own * table.loads[cell, base, k] + of_band * table.loads[cell, entry, k]
+            tracing.loads[hit.part, entry, k] += factor * given
 
 
 @helper

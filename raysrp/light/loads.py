@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 
 from raysrp.base import limits
-from raysrp.base.arrays import Array, Rows
+from raysrp.base.arrays import Array, Rows, Vectors
 from raysrp.base.channels import AREA, Channels, pair
 from raysrp.base.constants import ASTRONOMICAL_UNIT, IRRADIANCE
 from raysrp.base.errors import RaysrpError
 from raysrp.base.settings import SCOPE, TRACING, Settings
 from raysrp.light import defaults
 from raysrp.light.cost import seconds_per_direction
+from raysrp.light.diffuse_paths import diffuse_paths_of
+from raysrp.light.diffuse_table import NO_TABLE
 from raysrp.light.emission import Emission
 from raysrp.light.optics import optics_of
 from raysrp.light.sampler import samples_for
@@ -83,16 +85,34 @@ class Tracer:
         motions = scene.linkage.from_rest(suns, dict(zip(settings.free, points.T[3:], strict=True)))
         entries, emitters = len(optics.bases), len(self.emission.emitters) if self.emission else 0
         loads, emitted = (np.zeros((len(suns), scene.part_count, count, 7)) for count in (entries, emitters))
-        sunlight, samples = Sunlight(scene, optics, settings), samples_for(suns, settings)
+        sunlight, samples = self._sunlight(), samples_for(suns, settings)
         for n, pose in enumerate(scene.poses(motions)):
             sunlight.add_loads(pose, tuple(suns[n].tolist()), samples[n], loads[n])
-            if self.emission and sunlight.effort.adds_direct:
+            if self.emission and sunlight.effort.adds_unscattered:
                 emitted[n, 0] = self.emission.loads(motions[n], pose)
         loads = np.concatenate([loads, emitted], axis=2)
         # A body that is traced alone keeps to the centre of mass at rest.
         shifts = scene.linkage.shift_of_centre(motions) * (not settings.only_parts)
         loads[..., 3:6] -= np.cross((self._centre_of_mass + shifts)[:, None, None], loads[..., :3])
         return self._in_channels(loads)
+
+    def work(self, suns: Vectors) -> Array:
+        """The rays cast and the cells looked up for a direction, on average, with the joints at rest."""
+        sunlight, unused = self._sunlight(), np.zeros((self.scene.part_count, len(self.optics.bases), 7))
+        for sun, sample in zip(suns.tolist(), samples_for(suns, self.settings), strict=True):
+            sunlight.add_loads(self.scene.at_rest, tuple(sun), sample, unused)
+        return sunlight.counts / len(suns)
+
+    def missed_by_table(self) -> Array:
+        """Shape (2, its Sun directions, width): as found by each half of the table's paths."""
+        halves = diffuse_paths_of(self.scene, self.optics, self.settings).missed()
+        halves[..., 3:6] -= np.cross(self._centre_of_mass, halves[..., :3])
+        emitters = len(self.emission.emitters) if self.emission else 0
+        return self._in_channels(np.pad(halves, [(0, 0), (0, 0), (0, emitters), (0, 0)]))
+
+    def _sunlight(self) -> Sunlight:
+        light = self.scene, self.optics, self.settings
+        return Sunlight(*light, diffuse_paths_of(*light).table() if self.settings.diffuse_table else NO_TABLE)
 
     def _in_channels(self, loads: Array) -> Array:
         ends = np.cumsum([np.prod(force.shape) // 3 for force, _ in self._groups])

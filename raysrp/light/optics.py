@@ -23,14 +23,15 @@ SPECULAR, DIFFUSE, LAMBERTIAN = range(3)
 COSINES = 1025  # steps of incidence, where heat makes the optics depend on it
 PLANET_FLUX = 0.2  # of the Sun's, for the heat balance in the infrared
 _FOLLOWED_AT_LEAST = 0.1  # a face with no specular reflection still has a derivative by its specular fraction
-_SECOND_BAND = 0.3  # of the effort: the planet's light is itself a small correction
 
 
 class Optics(NamedTuple):
     fractions: Array  # (sides, cosines, entries, 6): the three kinds of light, own and then extra
     bases: Array  # (entries,): the entry of each one's band
     sunlight: Array  # (entries,): the throughput of one m² of it: 1 for a band, and 0 for a derivative
-    albedo: Array  # (sides, 2): of each lobe, over all entries. It decides the effort, and not the result.
+    albedo: Array  # (sides, 2): of each lobe, for a first hit. It decides the effort, and not the result.
+    bands: int = 1  # how many entries come first, and carry light
+    least_albedo: float = 0.0
     in_quadrature: bool = False  # own and extra then add as squares, as the speeds of molecules do
 
 
@@ -42,6 +43,24 @@ def fraction_of(optics: Optics, throughput: Array, entry: int, side: int, cosine
     own, extra = table[side, slant, entry, kind], table[side, slant, entry, 3 + kind]
     own, extra = own * throughput[entry], extra * throughput[optics.bases[entry]]
     return math.sqrt(own * own + extra * extra) if optics.in_quadrature else own + extra
+
+
+@helper
+def albedos_for(optics: Optics, throughput: Array, side: int, depth: int) -> tuple[float, float]:
+    """Of both lobes, for the mix of bands that a path carries (Kutz, Habel, Li and Novák, 2017).
+
+    If a lobe is chosen by these, the bands' summed weight never grows. The least albedo fades with the depth
+    for the same reason.
+    """
+    specular = diffuse = total = 0.0
+    for band in range(optics.bands):
+        weight, last = throughput[band] + 1e-200, optics.fractions.shape[1] - 1
+        specular += weight * optics.fractions[side, last, band, SPECULAR]
+        diffuse += weight * optics.fractions[side, last, band, DIFFUSE]
+        total += weight
+    least = optics.least_albedo * 16 / (3 + depth) ** 2
+    specular, diffuse = specular / total, diffuse / total
+    return specular if specular > least else least, diffuse if diffuse > least else least
 
 
 def optics_of(surface: Surface, bands: Sequence[str], flux: float, sensitivities: bool = False) -> Optics:
@@ -60,14 +79,14 @@ def optics_of(surface: Surface, bands: Sequence[str], flux: float, sensitivities
                         *sides[row], band, fluxes[band], coefficient, surface.conducts(name)
                     )
                 entries.append((base, extra))
-    albedo = np.max(
-        [fractions[:, -1, :2] * (_SECOND_BAND if k else 1) for k, fractions in enumerate(own)], axis=0
-    )
+    least = _FOLLOWED_AT_LEAST if sensitivities else 0.0
     return Optics(
         np.stack([np.concatenate([own[base], extra], axis=2) for base, extra in entries], axis=2),
         np.array([base for base, _ in entries]),
         1.0 * (np.arange(len(entries)) < len(bands)),
-        np.maximum(albedo, _FOLLOWED_AT_LEAST if sensitivities else 0),
+        np.mean(own, axis=0)[:, -1, :2].clip(least),
+        len(bands),
+        least,
     )
 
 

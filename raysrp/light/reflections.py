@@ -8,8 +8,19 @@ import numpy as np
 from raysrp.base.arrays import Array
 from raysrp.base.compiled import helper
 from raysrp.base.vec3 import Vec3, step
+from raysrp.light.diffuse_table import STANDS_IN, SUBTRACTED, UNUSED
 from raysrp.light.force_law import diffuse_direction, specular_direction
-from raysrp.light.integrator import Effort, Hit, Integrator, Path, enqueue, make_room, reflect
+from raysrp.light.integrator import (
+    BY_PART,
+    Effort,
+    Hit,
+    Integrator,
+    Path,
+    enqueue,
+    make_room,
+    reflect,
+    use_table,
+)
 from raysrp.light.optics import DIFFUSE, SPECULAR
 from raysrp.light.sampler import Seeds, mixed, row_phase, stratified_pair
 
@@ -56,7 +67,7 @@ def send_rays(tracing: Integrator, lit: Stretch, throughput: Array, first_lobe: 
         phase = row_phase(lattice, lit.row)
         anchor, density = 0.0, worth
         first, last = math.ceil(lit.start * density - phase), math.ceil(lit.stop * density - phase)
-        if lobe == SPECULAR and worth * width > 1:
+        if (lobe == SPECULAR or effort.table_use == STANDS_IN) and worth * width > 1:
             # A bright one gets rays of its own, which carry exactly its light. They grow more slowly than its
             # width, since a wide flat face sends its light to few places.
             root = math.sqrt(worth * width)
@@ -67,6 +78,13 @@ def send_rays(tracing: Integrator, lit: Stretch, throughput: Array, first_lobe: 
             column = anchor + (k + phase) / density
             column = np.floor(column) + 0.5 if lit.is_sampled else column
             origin = step(hit.position, column - 0.5 * (lit.start + lit.stop), lit.per_column)
+            factor = rows_of(tracing, lit) / density
+            if lobe == DIFFUSE and effort.table_use != UNUSED:
+                use_table(
+                    tracing, Hit(origin, hit.normal, hit.incoming, hit.side, hit.part), factor, throughput
+                )
+                if effort.table_use != SUBTRACTED:
+                    continue
             if lobe == SPECULAR:
                 direction = specular_direction(hit.incoming, hit.normal)
             else:
@@ -74,7 +92,7 @@ def send_rays(tracing: Integrator, lit: Stretch, throughput: Array, first_lobe: 
                 direction = diffuse_direction(hit.normal, sine_squared, turn)
             make_room(tracing)
             leaving = queue.throughputs[queue.size[0]]
-            reflect(tracing.optics, hit, lobe, rows_of(tracing, lit) / density, throughput, leaving)
+            reflect(tracing.optics, hit, lobe, factor, throughput, leaving)
             own_seed = mixed(lattice, (lit.row << 40) + (int(16 * anchor) << 12) + k)
-            path = Path(worth / density, lit.depth + 1, lobe == DIFFUSE, own_seed)
+            path = Path(worth / density, lit.depth + 1, lobe == DIFFUSE, own_seed, BY_PART)
             enqueue(queue, origin, direction, hit.normal, path)

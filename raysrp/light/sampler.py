@@ -27,7 +27,7 @@ class Sample(NamedTuple):
 
 def samples_for(suns: Vectors, settings: Settings) -> list[Sample]:
     """Each comes from the direction's own bits. Without `jitter`, only diffuse light is random."""
-    seeds = np.full(len(suns), settings.seed, np.uint64)
+    seeds = np.full(len(suns), settings.seed ^ (settings.repeat << 48), np.uint64)
     for column in (suns + 0.0).view(np.uint64).T:
         seeds = mixed(seeds, column)
     if not settings.jitter:

@@ -9,6 +9,7 @@ from raysrp.base.settings import Settings
 from raysrp.base.vec3 import Vec3
 from raysrp.light.defaults import rays_per_pixel
 from raysrp.light.depth_buffer import draw, new_spans
+from raysrp.light.diffuse_table import COLLECTING, NO_TABLE, STANDS_IN, SUBTRACTED, UNUSED, DiffuseTable
 from raysrp.light.from_pixels import follow_pixels
 from raysrp.light.from_rows import follow_rows, new_beam_stack
 from raysrp.light.integrator import Effort, Integrator, follow_rays, new_ray_queue
@@ -20,22 +21,31 @@ from raysrp.light.scene import Pose, Scene
 # Each of these figures sits in a flat optimum of time at equal error.
 ASPECTS = {"scan": math.inf, "raster": 3.4, "embree": 1.0}  # samples along a row, for each pixel's width
 FAINTEST_SPECULAR_RAY = 0.08  # of a pixel's light
-SPECULAR_RAY_FOR_DIFFUSE = 0.3  # of a diffuse ray's light, where it serves only to reach a diffuse bounce
+RAY_WITH_TABLE, LOOKUP = 0.15, 0.08  # the same, where a fit averages the noise of many directions
+SPECULAR_RAY_FOR_DIFFUSE = 0.6  # of a diffuse ray's light, where it serves only to reach a diffuse bounce
 
 
 class Sunlight:
     """Holds one thread's scratch memory. The settings have every default chosen."""
 
-    def __init__(self, scene: Scene, optics: Optics, settings: Settings) -> None:
+    def __init__(
+        self, scene: Scene, optics: Optics, settings: Settings, table: DiffuseTable = NO_TABLE
+    ) -> None:
         assert settings.pixel
+        self.table = table
         self.scene, self.optics, self.pixel, self.path = scene, optics, settings.pixel, settings.first_hits
-        self.effort, entries = _effort(scene, optics, settings), len(optics.bases)
+        self.effort, entries = _effort(scene, optics, settings, table), len(optics.bases)
         self._queue, self._bands, self._spans = new_ray_queue(entries), Bands(), new_spans()
         self._beams = new_beam_stack(self.effort.max_depth, entries, len(scene.faces))
 
+    @property
+    def counts(self) -> Array:
+        """The rays cast and the cells looked up so far."""
+        return self._queue.counts
+
     def add_loads(self, pose: Pose, sun: Vec3, sample: Sample, loads: Array) -> None:
         array = fit_pixel_array(pose.bvh, pose.edges, sun, self.pixel, ASPECTS[self.path], sample.jitter)
-        tracing = Integrator(pose.bvh, pose.facets, self.optics, self.effort, loads, self._queue)
+        tracing = Integrator(pose.bvh, pose.facets, self.optics, self.effort, loads, self._queue, self.table)
         throughput = array.cell * self.optics.sunlight
         if self.path == "scan":
             follow_rows(tracing, array, self._beams, throughput, sample.seeds)
@@ -51,13 +61,18 @@ class Sunlight:
             follow_rays(tracing, 0)
 
 
-def _effort(scene: Scene, optics: Optics, settings: Settings) -> Effort:
+def _effort(scene: Scene, optics: Optics, settings: Settings, table: DiffuseTable) -> Effort:
     assert settings.pixel and settings.reflection_stride
     area, component = (settings.pixel * settings.reflection_stride) ** 2, settings.component
     albedo = float(np.average(optics.albedo[:, DIFFUSE], weights=scene.area_by_side))
     rays = rays_per_pixel(settings)
     diffuse = area * albedo / rays if rays and albedo else math.inf
-    specular = SPECULAR_RAY_FOR_DIFFUSE * diffuse if component == "diffuse" else FAINTEST_SPECULAR_RAY * area
+    specular, use = FAINTEST_SPECULAR_RAY * area, COLLECTING if len(table.keys) else UNUSED
+    if len(table.tree):
+        use = SUBTRACTED if component == "diffuse" else STANDS_IN
+    if component == "diffuse":
+        specular = SPECULAR_RAY_FOR_DIFFUSE * diffuse
+    elif use == STANDS_IN:
+        specular, diffuse = RAY_WITH_TABLE * area, LOOKUP * area
     depth = 0 if component == "direct" else settings.reflections
-    adds_direct, adds_specular = component in (None, "direct"), component in (None, "specular")
-    return Effort(depth, (specular, diffuse), settings.reflection_stride, adds_direct, adds_specular)
+    return Effort(depth, (specular, diffuse), settings.reflection_stride, component != "diffuse", use)

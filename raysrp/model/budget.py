@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from raysrp.base.channels import BANDS
 from raysrp.base.settings import Settings
 from raysrp.model.model import Model, contents
-from raysrp.series.accuracy import differences, mean_square
+from raysrp.series.accuracy import BALANCED, differences, size_without_noise
 from raysrp.series.optics_change import uncertainties
 
 CAUSES = {
@@ -16,6 +17,7 @@ CAUSES = {
     "scattered": "diffuse light not followed",
 }
 _FURTHER = {"optics": "uncertain optics", "change": "optics changed to first order"}
+TOLERANCES = {"force": "tolerance", "torque": "torque_tolerance"}
 WORTH_DIFFUSE_RAYS = 1e-3
 THINNEST, WORST_AREA_ERROR = 0.1, 0.5  # the least cross-section over the largest; an error over the true one
 
@@ -34,11 +36,47 @@ def is_light_left_out(model: Model) -> bool:
     return any(model.errors.get(f"budget_{cause}") for cause in ("reflections", "scattered"))
 
 
-def tolerance_verdict(model: Model) -> str:
-    tolerance, whole = model.settings["tolerance"], whole_error(model)
-    if model.errors["force_relative_rms"] > tolerance:
+def shortfalls(model: Model) -> dict[str, str]:
+    """The channels that miss a tolerance, each with that setting's name."""
+    settings, errors, held = model.settings, model.errors, contents(model).series.channels
+    asked = {
+        band + quantity: key
+        for quantity, key in TOLERANCES.items()
+        if key in settings
+        for band in BANDS.values()
+    }
+    return {
+        name: key
+        for name, key in asked.items()
+        if name in held and errors.get(f"{name}_relative_rms", math.inf) > settings[key]
+    }
+
+
+def is_balanced(model: Model, channel: str = "torque") -> bool:
+    """Whether that torque is too small to measure an error against."""
+    record = contents(model).record
+    if not record.checks:
+        return False
+    one, mean = record.checks, record.fine_checks or record.checks
+    size, force = (size_without_noise(one[name], mean[name]) for name in (channel, "force"))
+    diagonal = float(np.linalg.norm(np.ptp(record.design.bounds, axis=0))) if record.design else 0.0
+    return size <= force * (2 * BALANCED * diagonal) ** 2
+
+
+def whole_torque_error(model: Model) -> float | None:
+    """Relative RMS, with the uncertain optics; None if it is not known, or there is no torque."""
+    errors = model.errors
+    if not errors.get("torque_relative_rms") or "budget_total_torque" not in errors or is_balanced(model):
+        return None
+    traced = errors["budget_total_torque"] / errors["torque_rms"] * errors["torque_relative_rms"]
+    return math.hypot(traced, errors.get("budget_optics_torque", 0.0))
+
+
+def tolerance_verdict(model: Model, setting: str) -> str:
+    whole = whole_error(model) if setting == "tolerance" else whole_torque_error(model) or 0.0
+    if setting in shortfalls(model).values():
         return "NOT reached"
-    if whole <= tolerance:
+    if whole <= model.settings[setting]:
         return "reached"
     scope = "the light followed" if is_light_left_out(model) else "the optics as given"
     return f"met only for {scope}; the whole error is {whole:.2g}"
@@ -104,7 +142,7 @@ def budget_rows(model: Model) -> list[tuple[str, str]]:
     if (
         could_be_stated
         and largest in CAUSES
-        and "tolerance" not in model.settings
+        and not model.settings.keys() & TOLERANCES.values()
         and whole_error(model) > 1e-3
     ):
         remedy += f"; or --tolerance {whole_error(model) / 3:.1g}, which chooses all settings"
@@ -112,12 +150,18 @@ def budget_rows(model: Model) -> list[tuple[str, str]]:
 
 
 def _torque_rows(model: Model) -> list[tuple[str, str]]:
-    error, checks = model.errors.get("budget_total_torque"), contents(model).record.checks
-    if error is None or checks is None:
+    errors, whole = model.errors, whole_torque_error(model)
+    if "budget_total_torque" not in errors:
         return []
-    size = math.sqrt(mean_square(checks["torque"]))
-    fraction = f", or {_percent(error / size)} of the torque" if size > 2 * error else ""
-    return [("Torque budget", f"{error:.2g} m³ in all, as RMS{fraction}")]
+    if whole is None:
+        return [("Torque budget", f"{errors['budget_total_torque']:.2g} m³ in all, as RMS")]
+    size = errors["torque_rms"] / errors["torque_relative_rms"]
+    rows = [("Torque budget", f"{_percent(whole)} of the torque in all, as RMS, or {whole * size:.2g} m³")]
+    if by_material := uncertainties(contents(model).record, "torque"):
+        rows.append(("  the tracing and the series", _percent(errors["budget_total_torque"] / size)))
+        rows.append((f"  {_FURTHER['optics']}", _percent(by_material.pop(""))))
+        rows += [(f"    {name}", _percent(part)) for name, part in by_material.items() if part]
+    return rows
 
 
 def _percent(fraction: float) -> str:
@@ -134,11 +178,13 @@ def _remedy(model: Model, cause: str) -> str:
     settings = model.settings
     if cause == "change":
         return "building again with these optics"
-    has_stated_error = "tolerance" in settings or "max_error" in settings
+    has_stated_error = settings.keys() & {*TOLERANCES.values(), "max_error"}
     if has_stated_error and cause in ("reflections", "scattered"):
         return "building without --reflections and --diffuse-rays, which follows all the light"
     if model.errors.get("force_relative_rms", math.inf) <= settings.get("tolerance", 0):
         return "a lower --tolerance"
+    if "tolerance" not in settings and "torque_tolerance" in settings:
+        return "a --tolerance for the force"
     if cause == "pixel":
         return f"--pixel {settings['pixel'] / 2:.2g}"
     if cause == "reflections":
@@ -147,8 +193,10 @@ def _remedy(model: Model, cause: str) -> str:
         return "--diffuse-rays 1" + " --reflections 2" * (not settings["reflections"])
     if "frozen_at" in settings:
         return "a higher --degree for the model that it was frozen from"
-    if model.basis == "adaptive":
+    if "max_error" in settings:
         return f"--max-error {settings['max_error'] / 3:.1g}"
+    if "region" in settings and model.degree is None:
+        return "a narrower --region"
     if model.degree is None:
         return "--basis sh"
     higher = f"--degree {max(2 * model.degree, 16)}"

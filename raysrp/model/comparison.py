@@ -7,7 +7,7 @@ import numpy as np
 from raysrp.base.directions import from_eps_angle, spread_on_sphere
 from raysrp.base.errors import warn
 from raysrp.model.model import Model, contents, require_model
-from raysrp.series.accuracy import channel_differences, differences
+from raysrp.series.accuracy import differences
 
 DIRECTIONS = 20_000
 
@@ -27,9 +27,9 @@ def compare(first: Model, second: Model) -> dict[str, Any]:
     suns = from_eps_angle(np.linspace(0, np.pi, 1801)) if on_circle else spread_on_sphere(DIRECTIONS)
     found: dict[str, Any] = {"domain": "yaw steering" if on_circle else "sphere", "directions": len(suns)}
     (ours, our_record), (theirs, their_record) = contents(first), contents(second)
-    for name, channel in ours.channels.items():
+    for name in ours.channels:
         if name in theirs.channels:
-            found |= channel_differences(channel, ours.values(name, suns), theirs.values(name, suns))
+            found |= differences(name, ours.values(name, suns), theirs.values(name, suns))
     if "torque_rms" in found and not np.allclose(our_record.center_of_mass, their_record.center_of_mass):
         warn("the two models take torque about different centres of mass.")
     forces = [model.force(suns) for model in models]

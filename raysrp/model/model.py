@@ -16,6 +16,7 @@ from raysrp.base.files import PathLike, as_path
 from raysrp.base.gas import Gas
 from raysrp.formats import model_file
 from raysrp.model.in_gas import flow_past
+from raysrp.series.accuracy import relative_torques
 from raysrp.series.emitted import per_watt
 from raysrp.series.interface import Series
 from raysrp.series.jointed import Jointed, Posed, posed
@@ -103,6 +104,12 @@ class Model(Pictured):
         return dict(self._series.limits) if isinstance(self._series, Jointed) else {}
 
     @property
+    def region(self) -> tuple[tuple[float, float, float], float, float] | None:
+        """The axis and the two angles, in radians, between which its tolerances hold; None for everywhere."""
+        region = self._record.region
+        return region and (region.axis, region.low, region.high)
+
+    @property
     def settings(self) -> dict[str, Any]:
         """How the model was made: the settings of `build`, with each default as it was chosen."""
         return dict(self._record.settings)
@@ -113,14 +120,16 @@ class Model(Pictured):
 
         The keys are `force_rms`, `force_max`, `force_relative_rms`, the like for torque and area, and
         `directions`. The error budget is `budget_series`, `budget_pixel`, `budget_reflections` and
-        `budget_scattered`, each a relative RMS of force, and with `sigma`, `budget_optics`. A model written
-        by hand has none. One with drag adds `drag_force_relative_rms` and the like, for a low orbit.
+        `budget_scattered`, each a relative RMS of force; and with `sigma`, `budget_optics` and
+        `budget_optics_torque`. A model written by hand has none. One with drag adds `drag_force_relative_rms`
+        and the like, for a low orbit. For a model with a `region` they hold within it, and it adds
+        `outside_force_relative_rms` and the like.
         """
-        by_material, of_drag = (
-            uncertainties(self._record),
-            self._record.drag.errors if self._record.drag else {},
+        record, keys = self._record, {"force": "budget_optics", "torque": "budget_optics_torque"}
+        of_optics = {key: found[""] for name, key in keys.items() if (found := uncertainties(record, name))}
+        return (
+            relative_torques(record) | record.errors | (record.drag.errors if record.drag else {}) | of_optics
         )
-        return self._record.errors | of_drag | ({"budget_optics": by_material[""]} if by_material else {})
 
     def force(self, sun: Any, angles: Angles = None, band: str = "visible") -> Array:
         """Force per unit radiation pressure in m² at `angles`, shape (..., 3), pointing away from `sun`.

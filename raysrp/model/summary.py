@@ -1,10 +1,20 @@
 """A model in words, for the terminal and the report."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from raysrp.base.constants import ASTRONOMICAL_UNIT, SPEED_OF_LIGHT
 from raysrp.base.settings import Settings
-from raysrp.model.budget import budget_rows, is_light_left_out, poor_fit_rows, tolerance_verdict
+from raysrp.model.budget import (
+    TOLERANCES,
+    budget_rows,
+    is_balanced,
+    is_light_left_out,
+    poor_fit_rows,
+    tolerance_verdict,
+)
 from raysrp.model.model import Model, contents
 from raysrp.model.tuning_summary import tuning_rows
 
@@ -51,6 +61,10 @@ def describe(model: Model) -> list[tuple[str, str]]:
         if settings["diffuse_rays"] and not has_all_light:
             tracing += f", {settings['diffuse_rays']} diffuse rays with seed {settings['seed']}"
         rows.append(("Tracing", tracing))
+    if "overlaps" in settings:
+        rows.append(
+            ("Flush faces", f"where they overlap, the lesser material is on top: {settings['overlaps']}")
+        )
     if "table" in settings:
         rows.append(("Source", f"a {settings['table']} table"))
     if "frozen_at" in settings:
@@ -71,8 +85,12 @@ def describe(model: Model) -> list[tuple[str, str]]:
                 f"{int(errors['directions']):,} other directions{' and poses' * bool(model.free)}{caveat}",
             )
         )
-    if "tolerance" in settings:
-        rows.append(("Tolerance", f"{settings['tolerance']:g}, {tolerance_verdict(model)}"))
+    if record.region:
+        rows.append(("Region", f"the Sun {record.region}; errors hold there unless marked"))
+    for key in (key for key in TOLERANCES.values() if key in settings):
+        rows.append(
+            (key.capitalize().replace("_", " "), f"{settings[key]:g}, {tolerance_verdict(model, key)}")
+        )
     if "force_max_of_peak" in errors:
         found = (
             f"{errors['force_max_of_peak']:.2g} of the peak force, against {settings['max_error']:g} allowed"
@@ -101,9 +119,16 @@ def describe(model: Model) -> list[tuple[str, str]]:
             continue
         causes = [("  from the pixel", "pixel"), ("  from truncation", "truncation")]
         causes *= name == "force" and "budget_series" not in errors  # else the budget has them
-        for label, key in [(f"{name.capitalize().replace('_', ' ')} error", name), *causes]:
+        label, outside = (
+            f"{name.capitalize().replace('_', ' ')} error",
+            ("  outside the region", f"outside_{name}"),
+        )
+        has_no_size = name.endswith("torque") and f"{name}_rms" in errors and is_balanced(model, name)
+        for text, key in [(label, name), *causes, outside]:
             if f"{key}_rms" in errors:
-                rows.append((label, error_in_words(errors, key, unit)))
+                known = errors | {f"{name}_relative_rms": None} if has_no_size else errors
+                remark = "; the torque is too small to compare with" * (has_no_size and key == name)
+                rows.append((text, error_in_words(known, key, unit) + remark))
     if record.drag:
         rows.append(("Drag force error", error_in_words(errors, "drag_force", "m^2")))
         rows.append(("Drag torque error", error_in_words(errors, "drag_torque", "m^3")))
@@ -119,7 +144,7 @@ def jumps_in_words(places: list[list[float]]) -> str:
     return f"near the Sun directions {listed}" + (f" and {len(places) - 4} more" if places[4:] else "")
 
 
-def error_in_words(errors: dict[str, float], key: str, unit: str) -> str:
+def error_in_words(errors: Mapping[str, Any], key: str, unit: str) -> str:
     unit = unit.replace("^2", "²").replace("^3", "³")
     relative = errors.get(f"{key}_relative_rms")
     fraction = "" if relative is None else f" ({100 * relative:.3g}%)"

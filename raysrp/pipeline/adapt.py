@@ -20,6 +20,7 @@ from raysrp.light.cost import lit_area
 from raysrp.light.loads import Tracer
 from raysrp.model.summary import jumps_in_words
 from raysrp.pipeline.components import traced_twice
+from raysrp.pipeline.hard_directions import hard_checks, hard_directions
 from raysrp.series import octahedron
 from raysrp.series.accuracy import peak_force
 from raysrp.series.adaptive import Adaptive, knots_of
@@ -57,6 +58,7 @@ class Adaptation:
             series, goal = self._by_stages(self._fit(octahedron.evenly(FIRST_DEPTH)), goal)
             series = self._probe(series, goal)
             checks = self.sweep.samples(self.tracer, spread_on_sphere(CHECKS))
+            hard = hard_checks(self.sweep, self.craft, self.tracer)
         unresolved = self._rough(series, goal, at_bottom=True)
         resolved = ~np.isin(series.leaves_at(checks.suns), unresolved)
         worst = _misses(series, checks)[resolved].max(initial=0) / peak_force(series)
@@ -65,6 +67,7 @@ class Adaptation:
                 np.inf,
                 self.obstacle or "the force is too rough for the smallest triangles",
             )
+        hard = hard.take(~np.isin(series.leaves_at(hard.suns), unresolved))
         used: dict[str, Any] = self.tracer.recorded_settings() | {"max_error": self.max_error}
         if len(unresolved):
             used["unresolved"] = _places(series, unresolved)
@@ -74,7 +77,11 @@ class Adaptation:
         obstacle = (
             "" if worst <= self.max_error else self.obstacle or "a check direction fell on a narrow feature"
         )
-        return series, replace(record, settings=used, samples=samples, checks=checks), obstacle
+        return (
+            series,
+            replace(record, settings=used, samples=samples, checks=checks, hard_checks=hard),
+            obstacle,
+        )
 
     def roughly(self, max_error: float, most_directions: int) -> Adaptive:
         """Unprobed and unchecked, for a series that another one corrects.
@@ -163,7 +170,8 @@ class Adaptation:
     def _probe(self, series: Adaptive, goal: float) -> Adaptive:
         """Each set of probes is met in full. Another follows if one showed an error near the goal."""
         for shift in (0.21, 0.57, 0.83):
-            probes = self.sweep.samples(self.tracer, spread_on_sphere(PROBES, shift))
+            suns = np.vstack([spread_on_sphere(PROBES, shift), hard_directions(self.craft)])
+            probes = self.sweep.samples(self.tracer, suns)
             worst = 0.0
             while True:
                 leaves, misses = series.leaves_at(probes.suns), _misses(series, probes) / peak_force(series)

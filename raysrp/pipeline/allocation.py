@@ -1,46 +1,37 @@
-"""Shares an error among the components of the force, so that the whole takes the least time.
+"""Shares the errors allowed among components, so that the whole takes the least time.
 
-Errors are mean squares of the force, in m⁴.
+Errors are mean squares, with one for each channel. A channel that has no tolerance is allowed an infinite
+one.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from raysrp.base import limits
+from raysrp.base.arrays import Array
 from raysrp.base.settings import Settings
-from raysrp.light.cost import seconds_per_direction
-from raysrp.light.defaults import with_defaults
 from raysrp.light.scene import Scene
-from raysrp.pipeline.components import TERMS_PER_DIRECTION, Component, Sampling
+from raysrp.pipeline.components import FEWEST_REPEATS, Component, Sampling
+from raysrp.series.spectral import Spectral
 
-HIGHEST_DEGREE = 255
 COARSEST_PIXELS_ACROSS, FINEST_PIXELS_ACROSS = 24, 4096
-LONGEST_STEP = 4.5  # in degree; a forecast that reaches further is first checked on the way
-SLACK = 1.1  # a fit that comes this near its goal is not made again
-MOST_FITS = 20
-FASTEST_DECAY = 2.0  # with a shadow or an edge in view, the series' error falls no faster than this power
-
-
-class Choice(NamedTuple):
-    component: Component
-    sampling: Sampling
-    error: float
-    noise: float  # the part of it that comes from the pixel
-    seconds: float
+LONGEST_STEPS = (
+    (40.0, 0.0),
+    (5.0, 10.0),
+)  # a fit takes at most so many times those before it, plus so many seconds
 
 
 class Allowed:
     """The degrees and pixels that a build may choose. The settings' own are the furthest it may go."""
 
-    def __init__(self, scene: Scene, settings: Settings) -> None:
-        self.scene, size = scene, scene.size
-        self.degree = HIGHEST_DEGREE if settings.degree is None else min(settings.degree, limits.DEGREE - 1)
+    def __init__(self, scene: Scene, settings: Settings, basis: Spectral) -> None:
+        size, highest = scene.size, basis.highest_degree
+        self.degree = highest if settings.degree is None else min(settings.degree, limits.DEGREE - 1)
         # A grid past the degree keeps aliasing and noise out of it.
-        self.grid = max(self.degree, min(4 * self.degree + 4, HIGHEST_DEGREE))
+        self.grid = max(self.degree, min(4 * self.degree + 4, highest))
         finest = max(settings.pixel or size / FINEST_PIXELS_ACROSS, 2 * size / limits.PIXELS_ACROSS)
         steps = (
             size / max(COARSEST_PIXELS_ACROSS, 5 * (settings.reflection_stride or 1)) / 1.12 ** np.arange(100)
@@ -52,84 +43,71 @@ class Allowed:
 
 
 class Options:
-    """Every sampling that a component could have, with its error and time. Its present one is free."""
+    """Every further fit that a component could have, with its errors and its time. The first is none."""
 
     def __init__(self, component: Component, allowed: Allowed) -> None:
-        self.component, self.pixels, now = component, allowed.pixels, component.sampling
-        steps = np.rint(np.geomspace(now.grid, max(allowed.grid, now.grid), 48)).astype(int)
-        self.grids = np.unique([*steps, max(allowed.degree, now.grid)])
-        predicted = [component.errors(grid, self.pixels, allowed.degree) for grid in self.grids.tolist()]
-        self.errors, self.noises = np.swapaxes(predicted, 0, 1)
-        each = (
-            with_defaults(allowed.scene, replace(component.settings, pixel=pixel))
-            for pixel in self.pixels.tolist()
-        )
-        seconds = [seconds_per_direction(allowed.scene, settings) for settings in each]
-        self.seconds = np.outer(component.basis.terms(self.grids) / TERMS_PER_DIRECTION, seconds)
-        self.seconds[0, self.pixels == now.pixel] = 0
+        self.component, self.allowed = component, allowed
+        self.spectrum = spectrum = component.spectrum
+        # The same grid again would have the same aliasing. At the highest there is no other.
+        steps = np.rint(
+            np.geomspace(component.trial.grid, max(allowed.grid, component.trial.grid), 36)
+        ).astype(int)
+        used = {fit.grid for fit in component.fits} - {steps[-1]}
+        grids = sorted({*steps.tolist(), max(allowed.degree, component.trial.grid)} - used)
+        noises, pixels = component.noise(allowed.pixels), allowed.pixels.tolist()
+        errors = [
+            spectrum.errors(allowed.degree, grid, noises / component.directions(grid)) for grid in grids
+        ]
+        self.errors = np.vstack([spectrum.errors(allowed.degree), *errors])
+        traces = [1.02 * component.directions(grid) + FEWEST_REPEATS for grid in grids]
+        self.seconds = np.append(0, np.outer(traces, [component.seconds(pixel) for pixel in pixels]))
+        self.samplings = [None, *(Sampling(grid, pixel) for grid in grids for pixel in pixels)]
 
-    def best(self, seconds_per_error: float) -> tuple[int, int]:
-        return divmod(int((self.seconds + seconds_per_error * self.errors).argmin()), len(self.pixels))
-
-    def present(self) -> Choice:
-        return self.choice((0, int(self.seconds[0].argmin())))
-
-    def choice(self, at: tuple[int, int]) -> Choice:
-        sampling = Sampling(int(self.grids[at[0]]), float(self.pixels[at[1]]))
-        return Choice(self.component, sampling, self.errors[at], self.noises[at], self.seconds[at])
-
-
-def refine(
-    components: list[Component], allowed: Allowed, goal: float, most: float
-) -> tuple[list[Choice], str]:
-    """Fit components anew until their errors sum to `goal`. Also gives what may keep it above `most`.
-
-    Each new fit sharpens the forecast, so they are made one at a time. Direct light is the easiest to
-    foretell, and goes last.
-    """
-    options = [Options(component, allowed) for component in components]
-    cheap = sum(one.present().error for one in options) / 4
-    for _ in range(MOST_FITS):
-        attainable, obstacle = _attainable(options, allowed, goal, most, cheap)
-        if sum(one.present().error for one in options) <= (1.01 if obstacle else SLACK) * attainable:
-            break
-        wanted = _cheapest(options, attainable)
-        k = max(k for k, choice in enumerate(wanted) if choice.seconds)
-        sampling = _within_reach(options[k].component.sampling, wanted[k].sampling, allowed)
-        options[k] = Options(replace(options[k].component, sampling=sampling), allowed)
-    return [one.present() for one in options], obstacle
-
-
-def _attainable(
-    options: Sequence[Options], allowed: Allowed, goal: float, most: float, cheap: float
-) -> tuple[float, str]:
-    """If `most` is hopeless, an error of `cheap` will do."""
-    least = sum(one.errors.min() for one in options)
-    if 1.2 * least < goal:
-        return goal, ""
-    tail = sum(one.component.tail(allowed.degree) for one in options)
-    cause = f"degree {allowed.degree}, the highest allowed,"
-    if tail < least / 2:
-        cause = f"the finest pixel allowed, {allowed.pixels[0]:.3g} m,"
-    at_best = sum(one.component.tail(allowed.degree, FASTEST_DECAY) for one in options) + (least - tail) / 10
-    if at_best > 1.5 * most:
-        return max(1.1 * least, cheap), f"even {cause} would fall short"
-    return max(1.03 * least, goal), f"{cause} falls short"
-
-
-def _cheapest(options: Sequence[Options], error: float) -> list[Choice]:
-    """At the optimum a further second buys the same fall in error from each. That price is bisected."""
-    low, high = math.log(1e-6 / error), math.log(1e12 / error)
-    for _ in range(20):
-        middle = (low + high) / 2
-        is_enough = sum(one.errors[one.best(math.exp(middle))] for one in options) <= error
-        low, high = (low, middle) if is_enough else (middle, high)
-    return [one.choice(one.best(math.exp(high))) for one in options]
-
-
-def _within_reach(now: Sampling, wanted: Sampling, allowed: Allowed) -> Sampling:
-    """`wanted`, if its errors can be predicted from here, or else a step towards it."""
-    if max((wanted.grid + 1) / (now.grid + 1), now.pixel / wanted.pixel / 2) <= LONGEST_STEP:
+    def step_towards(self, choice: int, goal: Array) -> Sampling:
+        """That sampling; or a cheaper one first, if its forecast reaches too far to be trusted."""
+        spent = self.component.seconds_spent
+        longest = min(factor * spent + seconds for factor, seconds in LONGEST_STEPS)
+        if self.seconds[choice] > longest:
+            affordable = self.seconds[1:] <= max(
+                min(self.seconds[choice] / 4, longest), self.seconds[1:].min()
+            )
+            choice = 1 + int(np.where(affordable, (self.errors[1:] / goal).sum(axis=1), math.inf).argmin())
+        wanted = self.samplings[choice]
+        assert wanted
         return wanted
-    grid = int(np.clip(wanted.grid // 3, now.grid, 3 * now.grid))
-    return Sampling(grid, allowed.nearest(np.clip(2.5 * wanted.pixel, now.pixel / LONGEST_STEP, now.pixel)))
+
+
+class Plan(NamedTuple):
+    choices: list[int]  # among each component's options
+    errors: Array
+    seconds: float
+
+
+def cheapest(options: Sequence[Options], goal: Array, most_seconds: float = math.inf) -> Plan:
+    """The quickest plan that meets `goal`; or the best within `most_seconds`, if that one takes longer.
+
+    At the optimum a further second buys the same fall in error from each component. That price is bisected.
+    With several channels, those that fall short then count for more, and it is tried again.
+    """
+    held = np.isfinite(goal)
+    weights, plans = 1.0 * held, []
+    for _ in range(1 if held.sum() == 1 else 6):
+        scores, (low, high) = [one.errors @ (weights / goal) for one in options], (-10.0, 25.0)
+        for _ in range(18):
+            plan = _at_price(options, scores, middle := (low + high) / 2)
+            is_enough = (plan.errors <= goal).all() or plan.seconds > most_seconds
+            low, high = (low, middle) if is_enough else (middle, high)
+        plan = _at_price(options, scores, high)
+        plans.append(plan if plan.seconds <= most_seconds else _at_price(options, scores, low))
+        shortfall = plans[-1].errors / goal
+        weights = weights * (shortfall / (shortfall.max() or 1)) ** 2 + 1e-9 * held
+    return min(plans, key=lambda plan: (max((plan.errors / goal).max(), 1), plan.seconds))
+
+
+def _at_price(options: Sequence[Options], scores: Sequence[Array], log_price: float) -> Plan:
+    pairs = zip(options, scores, strict=True)
+    choices = [int((one.seconds + math.exp(log_price) * score).argmin()) for one, score in pairs]
+    errors, seconds = zip(
+        *((one.errors[k], one.seconds[k]) for one, k in zip(options, choices, strict=True)), strict=True
+    )
+    return Plan(choices, np.sum(errors, axis=0), float(sum(seconds)))

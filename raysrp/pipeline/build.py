@@ -10,13 +10,14 @@ import numpy as np
 from raysrp.base.files import PathLike
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
+from raysrp.model.budget import shortfalls
 from raysrp.model.model import Model
 from raysrp.pipeline.adapt import Adaptation
 from raysrp.pipeline.budget import measure_budget
 from raysrp.pipeline.drag import fit_drag
 from raysrp.pipeline.free_angles import fit_free
 from raysrp.pipeline.mesh_plates import derive_plates
-from raysrp.pipeline.provenance import record_of
+from raysrp.pipeline.provenance import overlaps_of, record_of
 from raysrp.pipeline.radiation_data import add_radiation_data, with_scope
 from raysrp.pipeline.sampling import check_request, fit_series, fit_simple
 from raysrp.pipeline.tolerance import fit_to_tolerance
@@ -30,7 +31,7 @@ from raysrp.sweep.runner import Sweep
 def build_model(craft: Spacecraft, settings: Settings) -> Model:
     check_request(settings)
     settings = with_scope(craft, settings.with_light_chosen())
-    tracer = Tracer(craft, replace(settings, free=()))
+    Tracer(craft, replace(settings, free=()))  # refuses bad settings before any work
     record = record_of(craft, settings.irradiance)
     series: Series
     obstacle = ""
@@ -39,14 +40,15 @@ def build_model(craft: Spacecraft, settings: Settings) -> Model:
         record = replace(record, plates=plates)
         if settings.free:
             series, record = fit_free(sweep, craft, settings, record)
+        elif settings.has_tolerance:
+            series, record, obstacle = fit_to_tolerance(sweep, craft, settings, record)
         elif settings.basis == "adaptive":
             series, record, obstacle = Adaptation(sweep, craft, settings).reach(record)
         elif settings.basis not in BASES:
-            series, record = fit_simple(sweep, tracer, settings, record)
-        elif settings.tolerance is None:
-            series, record = fit_series(sweep, craft, settings, record)
+            series, record = fit_simple(sweep, craft, settings, record)
         else:
-            series, record, obstacle = fit_to_tolerance(sweep, craft, settings, record)
+            series, record = fit_series(sweep, craft, settings, record)
+        record = replace(record, settings=record.settings | overlaps_of(craft))
         record = add_radiation_data(sweep, craft, settings, record, of_plates)
         record = replace(record, errors=record.errors | measure_budget(sweep, craft, record))
         if settings.drag:
@@ -57,7 +59,7 @@ def build_model(craft: Spacecraft, settings: Settings) -> Model:
     if settings.output is not None and sweep.journal:
         model.save(settings.output)
         sweep.journal.discard()
-    if obstacle and (settings.tolerance is None or model.errors["force_relative_rms"] > settings.tolerance):
+    if obstacle and (not settings.has_tolerance or shortfalls(model)):
         raise missed(model, obstacle)
     return model
 
@@ -86,6 +88,8 @@ def build(
     sensitivities: bool = False,
     distance: float | None = None,
     drag: bool = False,
+    torque_tolerance: float | None = None,
+    region: tuple[Sequence[float], float, float] | None = None,
 ) -> Model:
     """Trace a spacecraft over Sun directions, and fit a model that knows its errors.
 
@@ -98,7 +102,11 @@ def build(
         tolerance: The whole relative RMS force error to reach, against the force with all the light followed.
             `degree` and `pixel` are then the highest and the finest allowed. If `reflections` or
             `diffuse_rays` is given, only that light is followed, and `errors["budget_total"]` includes what
-            it leaves out.
+            it leaves out. It holds in the infrared band too.
+        torque_tolerance: The same for the torque: its RMS error over its RMS. It may be given alone.
+        region: An axis and two angles from it in radians, as in `([0, 0, 1], 0.0, 0.1)`. The tolerances then
+            hold for the Sun directions between those angles, and the model's basis is "adaptive". Elsewhere
+            it has the larger errors `outside_force_relative_rms` and the like.
         max_error: For "adaptive": the largest force error in any direction, as a fraction of the peak force;
             0.001 by default. The light followed is as for `tolerance`. Unless `pixel` is given, it is chosen
             to suit.
@@ -115,7 +123,7 @@ def build(
         output: Save the model there, and progress beside it, so that the same call resumes after a crash.
 
     Raises:
-        ToleranceError: The tolerance or `max_error` was missed. The best model is saved to `output` all the
+        ToleranceError: A tolerance or `max_error` was missed. The best model is saved to `output` all the
             same.
         RaysrpError: A setting is out of range or at odds with another, `output` cannot be written, or the
             cluster fails.

@@ -19,6 +19,7 @@ from raysrp.light.loads import Tracer
 from raysrp.light.scene import scene_of
 from raysrp.pipeline.flat_faces import flat_faces_of
 from raysrp.pipeline.free_angles import over_angles, random_poses, rigid_bodies, term_count
+from raysrp.series.accuracy import BALANCED
 from raysrp.series.drag import DragSeries, sum_of_bodies
 from raysrp.series.harmonics import Harmonics
 from raysrp.series.jointed import Body, FreeJoint, Jointed
@@ -132,11 +133,14 @@ def _errors(beams: _Beams, drag: DragSeries) -> dict[str, float]:
 
     true = {name: traced[:, beams.channels.columns[name]] for name in ("force", "torque")}
     force, torque = (sizes(drag.of_beams(name, flow, angles) - values) for name, values in true.items())
-    whole = sizes(true["force"])
+    whole, turning = sizes(true["force"]), sizes(true["torque"])
+    has_torque = turning @ turning > (whole @ whole) * (10 * BALANCED * drag.size) ** 2
     return {
         "drag_force_rms": math.sqrt(np.mean(force**2)),
         "drag_force_max": float(force.max()),
         "drag_force_relative_rms": math.sqrt((force @ force) / (whole @ whole)),
         "drag_torque_rms": math.sqrt(np.mean(torque**2)),
         "drag_torque_max": float(torque.max()),
-    }
+    } | (
+        {"drag_torque_relative_rms": math.sqrt((torque @ torque) / (turning @ turning))} if has_torque else {}
+    )

@@ -16,6 +16,7 @@ from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
 from raysrp.light.scene import scene_of
 from raysrp.pipeline.adapt import Adaptation
+from raysrp.pipeline.hard_directions import hard_checks
 from raysrp.series.jointed import Body, FreeJoint, Jointed, Posed
 from raysrp.series.quadrature import fit_harmonics, grid_directions
 from raysrp.series.record import Record
@@ -59,16 +60,18 @@ def fit_free(
         return series, record
     fresh = random_poses(joints, CHECKS)
     used = tracer.recorded_settings() | {"grid": grid, "poses": len(poses)}
-    return series, replace(
-        record, settings=used, checks=sweep.samples(tracer, spread_on_sphere(CHECKS), fresh)
+    checks = sweep.samples(tracer, spread_on_sphere(CHECKS), fresh)
+    hard = hard_checks(
+        sweep, craft, tracer, [np.clip(one.rest, *one.limits or (None, np.inf)) for one in joints]
     )
+    return series, replace(record, settings=used, checks=checks, hard_checks=hard)
 
 
 def _joints(craft: Spacecraft, settings: Settings) -> list[FreeJoint]:
     linkage = surface_of(craft).linkage
     if len(settings.free) not in DEFAULT_DEGREES or len(set(settings.free)) < len(settings.free):
         raise RaysrpError("free takes the names of one joint, or of two different ones.")
-    if settings.basis != "sh" or settings.tolerance is not None:
+    if settings.basis != "sh" or settings.has_tolerance:
         raise RaysrpError(
             "a model over free angles has a basis of its own, and no tolerance. Leave them out."
         )

@@ -12,6 +12,7 @@ from raysrp.series.record import Design, Finish, Record, Views, new_record
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 
 VIEW_PIXELS = 480
+LISTED_OVERLAPS = 3
 
 
 def record_of(craft: Spacecraft, irradiance: float) -> Record:
@@ -26,6 +27,13 @@ def record_of(craft: Spacecraft, irradiance: float) -> Record:
         views=_corner_views(craft),
         design=Design(craft.bounds, list(craft.part_names), finishes, preview),
     )
+
+
+def overlaps_of(craft: Spacecraft) -> dict[str, str]:
+    """For a model's settings: its flush faces in words, if it has any."""
+    overlaps = surface_of(craft).overlaps
+    more = f"; and {len(overlaps) - LISTED_OVERLAPS} more" * (len(overlaps) > LISTED_OVERLAPS)
+    return {"overlaps": "; ".join(map(str, overlaps[:LISTED_OVERLAPS])) + more} if overlaps else {}
 
 
 def finishes_of(craft: Spacecraft) -> tuple[list[Finish], Array]:

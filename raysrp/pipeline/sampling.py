@@ -8,11 +8,12 @@ from raysrp.base.directions import spread_on_sphere
 from raysrp.base.errors import RaysrpError
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
+from raysrp.pipeline.hard_directions import hard_checks
 from raysrp.series.bases import BASES
 from raysrp.series.cannonball import fit_cannonball
 from raysrp.series.interface import Series
 from raysrp.series.record import Record
-from raysrp.spacecraft.craft import Spacecraft
+from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.sweep.runner import Sweep
 
 DEFAULT_DEGREE = 16
@@ -22,8 +23,13 @@ QUICK_SECONDS, FEWEST_PIXELS_ACROSS, PIXELS_PER_GRID_STEP = 0.002, 200, 6
 
 def check_request(settings: Settings) -> None:
     """What no single setting can tell."""
-    degree, grid, tolerance = settings.degree, settings.grid, settings.tolerance
-    if settings.basis not in BASES and (degree, grid, tolerance) != (None, None, None):
+    degree, grid = settings.degree, settings.grid
+    if settings.region:
+        if not settings.has_tolerance or settings.max_error:
+            raise RaysrpError("a region says where a tolerance holds. Give tolerance, and no max_error.")
+        if settings.basis not in ("sh", "adaptive") or degree is not None:
+            raise RaysrpError("a model for a region chooses its own basis. Leave out basis and degree.")
+    elif settings.basis not in BASES and (settings.has_tolerance or (degree, grid) != (None, None)):
         if settings.basis == "adaptive":
             raise RaysrpError(
                 "an adaptive model has no degree, grid or tolerance. Give it max_error instead."
@@ -31,13 +37,10 @@ def check_request(settings: Settings) -> None:
         raise RaysrpError(f"a {settings.basis} model has no degree, grid or tolerance. Leave them out.")
     if settings.max_error is not None and settings.basis != "adaptive":
         raise RaysrpError("max_error is for the adaptive basis. Choose that, or give a tolerance instead.")
-    if settings.max_error is not None and settings.max_error >= 1:
-        raise RaysrpError(
-            f"max_error is a fraction, so {settings.max_error:g} allows anything. For 1%, give 0.01."
-        )
-    if tolerance is not None and tolerance >= 1:
-        raise RaysrpError(f"tolerance is a fraction, so {tolerance:g} allows anything. For 1%, give 0.01.")
-    if tolerance is not None and grid is not None:
+    for name in ("max_error", "tolerance", "torque_tolerance"):
+        if (value := getattr(settings, name) or 0) >= 1:
+            raise RaysrpError(f"{name} is a fraction, so {value:g} allows anything. For 1%, give 0.01.")
+    if settings.has_tolerance and grid is not None:
         raise RaysrpError("a tolerance chooses its own grid. Give one or the other.")
     needed = 2 * (DEFAULT_DEGREE if degree is None else degree) + 2
     if grid is not None and (grid % 2 or grid < needed):
@@ -52,7 +55,10 @@ def fit_series(sweep: Sweep, craft: Spacecraft, settings: Settings, record: Reco
     traced = sweep.samples(tracer, np.vstack([suns, others]))
     samples, checks = traced.take(slice(len(suns))), traced.take(slice(len(suns), None))
     used = {**tracer.recorded_settings(), "grid": grid}
-    return scheme.fit(samples, degree), replace(record, settings=used, samples=samples, checks=checks)
+    hard = hard_checks(sweep, craft, tracer, on_circle=settings.basis == "fourier")
+    return scheme.fit(samples, degree), replace(
+        record, settings=used, samples=samples, checks=checks, hard_checks=hard
+    )
 
 
 def _tracer_for(craft: Spacecraft, settings: Settings, grid: int) -> Tracer:
@@ -63,9 +69,9 @@ def _tracer_for(craft: Spacecraft, settings: Settings, grid: int) -> Tracer:
     return Tracer(craft, replace(settings, pixel=float(f"{craft.size / across:.2g}")))
 
 
-def fit_simple(sweep: Sweep, tracer: Tracer, settings: Settings, record: Record) -> tuple[Series, Record]:
+def fit_simple(sweep: Sweep, craft: Spacecraft, settings: Settings, record: Record) -> tuple[Series, Record]:
     """The record's N-plate model, or a cannonball. Traces measure the error of either."""
-    linkage = tracer.scene.linkage
+    tracer, linkage = Tracer(craft, settings), surface_of(craft).linkage
     if settings.basis == "plates" and (
         not record.plates or any(linkage.chain(link, ()) for link in linkage.moments)
     ):
@@ -74,7 +80,12 @@ def fit_simple(sweep: Sweep, tracer: Tracer, settings: Settings, record: Record)
             "Choose another basis."
         )
     checks = sweep.samples(tracer, spread_on_sphere(2 * FEWEST_CHECKS))
-    record = replace(record, settings=tracer.recorded_settings(), checks=checks)
+    record = replace(
+        record,
+        settings=tracer.recorded_settings(),
+        checks=checks,
+        hard_checks=hard_checks(sweep, craft, tracer),
+    )
     if settings.basis == "plates" and record.plates:
         return record.plates, record
     samples = sweep.samples(tracer, spread_on_sphere(2 * FEWEST_CHECKS, shift=0.37))

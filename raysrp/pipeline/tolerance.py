@@ -1,109 +1,140 @@
-"""A series that meets a tolerance, for the least work.
-
-Small trial fits show how the errors of each component fall. The error allowed is then shared out, each
-component is fitted once more, and fresh directions judge their sum. Only if that fails does the work go round
-again. Errors are mean squares of the force, in m⁴.
-"""
+"""Sunlight to a tolerance: which components the fitter gets, in which basis, and what a model keeps of it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from raysrp.base.channels import Samples
+from raysrp.base.arrays import Array
+from raysrp.base.channels import BANDS, Channels, Samples
 from raysrp.base.errors import RaysrpError
-from raysrp.base.settings import COMPONENTS, Settings
+from raysrp.base.region import EVERYWHERE, Region
+from raysrp.base.settings import Settings
 from raysrp.light.cost import lit_area
 from raysrp.light.scene import scene_of
-from raysrp.pipeline.allocation import Allowed, refine
-from raysrp.pipeline.components import Component, Fit, Sampling
-from raysrp.pipeline.judging import judge
-from raysrp.series.accuracy import mean_square
+from raysrp.pipeline.allocation import Allowed
+from raysrp.pipeline.components import Component, Sampling
+from raysrp.pipeline.diffuse import MissedByTable
+from raysrp.pipeline.fitter import Fitted, Fitter, Goal
+from raysrp.pipeline.hard_directions import hard_directions
+from raysrp.pipeline.judging import checks_at
+from raysrp.series.accuracy import BALANCED, unseen_key
+from raysrp.series.adaptive import Adaptive
 from raysrp.series.bases import BASES
+from raysrp.series.in_region import InRegion
+from raysrp.series.interface import Series
 from raysrp.series.record import Record
+from raysrp.series.spectral import OnCircle, OnSphere, Spectral
 from raysrp.spacecraft.craft import Spacecraft
 from raysrp.sweep.runner import Sweep
 
-TRIAL_DEGREES, TRIAL_PIXELS = {"direct": 16, "specular": 8, "diffuse": 4}, 600  # the latter are lit ones
+TRIAL_DEGREES, TRIAL_PIXELS = {None: 12, "diffuse": 4}, 600  # the latter are lit ones
 DIFFUSE_RAYS = 4.0  # for each pixel of that component, unless the user has set them
-AIM = 0.86  # of the tolerance, since both the forecast and the check are uncertain
-KEPT = 0.85  # of the tolerance: the degree is lowered until the error is this
-ATTEMPTS = 5
+OUTSIDE_TOLERANCE, OUTSIDE_FACTOR = 0.01, 3.0  # of the force beyond a region: at least, and over that within
+FEWEST_OUTSIDE = 16  # checks
 
 
 def fit_to_tolerance(
     sweep: Sweep, craft: Spacecraft, settings: Settings, record: Record
-) -> tuple[Fit, Record, str]:
-    """The series, its record, and the cause to name if it has missed the tolerance."""
-    tolerance = settings.tolerance
-    assert tolerance
+) -> tuple[Series, Record, str]:
+    """The series, its record, and the cause to name if it has missed a tolerance."""
     settings = replace(settings, reflection_stride=settings.reflection_stride or 1, jitter=True)
-    allowed = Allowed(scene_of(craft), settings)
-    components = _trial_fits(sweep, craft, settings, allowed)
-    most = tolerance**2 * mean_square(components[0].samples["force"])
-    if not most:
-        raise RaysrpError(
-            "the mesh is edge-on to every Sun direction traced, so it has no force. Check its axes."
+    asked = {"force": settings.tolerance, "torque": settings.torque_tolerance}
+    tolerances = {
+        BANDS[band] + name: value for band in settings.bands for name, value in asked.items() if value
+    }
+    used = {
+        name: getattr(settings, name) for name in ("tolerance", "torque_tolerance") if getattr(settings, name)
+    }
+    basis: Spectral = OnCircle() if settings.basis == "fourier" else OnSphere()
+    if region := settings.region:
+        loose = max(OUTSIDE_TOLERANCE, OUTSIDE_FACTOR * (settings.tolerance or 0))
+        outside, components = _fit(
+            sweep, craft, settings, basis, dict.fromkeys((BANDS[b] + "force" for b in settings.bands), loose)
         )
-    goal = AIM**2 * most
-    for attempt in range(ATTEMPTS):
-        choices, obstacle = refine(components, allowed, goal, most)
-        components, predicted = [one.component for one in choices], sum(one.error for one in choices)
-        fullest = _sum_of(components)
-        with sweep.one_bar("Checking"):
-            verdict = judge(fullest.truncated(allowed.degree), components, settings, predicted, attempt)
-        if verdict.passes or obstacle:
-            break
-        goal = predicted * min(0.8, AIM**2 * verdict.most / verdict.error)
+        record = _with_outside(record, outside, components, region)
+        basis = InRegion(region, outside.series, tolerances)
+        used["region"] = [*region.axis, region.low, region.high]
 
-    series = _lowest_degree(fullest.truncated(allowed.degree), KEPT**2 * verdict.most - verdict.error)
-    grid = BASES[settings.basis].default_grid(fullest.degree)
-    traced = sum(len(one.samples.suns) for one in components)
-    used = {"grid": grid, "tolerance": tolerance, "traced_directions": traced}
+    fitted, components = _fit(sweep, craft, settings, basis, tolerances)
+    verdict, channels = fitted.verdict, fitted.series.channels
+    if isinstance(series := fitted.series, Adaptive):
+        samples = Samples(series.suns, series.knot_values, channels)
+    else:
+        fullest = basis.series(fitted.fullest, channels)
+        used["grid"] = grid = BASES[settings.basis].default_grid(fullest.degree or 0)
+        # The components have unlike grids, so the file keeps their sum in place of the traces.
+        samples = BASES[settings.basis].sampled(fullest, grid)
+    hard = hard_directions(craft, settings.basis == "fourier", region or EVERYWHERE)
+    with sweep.quietly():
+        hard_checks = checks_at(hard, verdict.tracer, components)[1]
     record = replace(
         record,
-        settings=components[0].tracer.recorded_settings() | used,
-        errors={
-            "pixel_rms": math.sqrt(sum(one.noise for one in choices)),
-            "unseen_rms": math.sqrt(verdict.unseen),
-        },
-        samples=_on_regular_grid(fullest, grid),
+        settings=components[0].tracer.recorded_settings()
+        | used
+        | {"diffuse_rays": int(settings.diffuse_rays)}
+        | {"traced_directions": fitted.traced},
+        errors=record.errors | {"pixel_rms": math.sqrt(fitted.noise[0])} | _unseen(channels, verdict.unseen),
+        samples=samples,
         checks=verdict.one,
         fine_checks=verdict.mean,
+        hard_checks=hard_checks,
     )
-    return series, record, obstacle or "the error falls too slowly"
+    return series, record, fitted.obstacle
 
 
-def _trial_fits(sweep: Sweep, craft: Spacecraft, settings: Settings, allowed: Allowed) -> list[Component]:
-    components = []
-    for name, is_followed in zip(
-        COMPONENTS, (True, settings.reflections, settings.diffuse_rays), strict=True
-    ):
-        density = DIFFUSE_RAYS if name == "diffuse" and settings.diffuse_rays == 1 else None
-        pixel = allowed.nearest(math.sqrt(lit_area(allowed.scene) / TRIAL_PIXELS * (density or 1)))
-        sampling = Sampling(TRIAL_DEGREES[name] * (2 if settings.basis == "fourier" else 1), pixel)
-        own = replace(settings, component=name, diffuse_density=density)
-        components += [Component(sweep, craft, own, sampling)] if is_followed else []
-    with sweep.one_bar("Trial fits"):
-        for component in components:
-            component.series()
-    return components
+def _fit(
+    sweep: Sweep, craft: Spacecraft, settings: Settings, basis: Spectral, tolerances: Mapping[str, float]
+) -> tuple[Fitted, list[Component]]:
+    """With its components: the light that is not scattered, and any diffuse light."""
+    scene = scene_of(craft)
+    allowed = Allowed(scene, settings, basis)
+
+    def component(own: Settings) -> Component:
+        pixel = allowed.nearest(math.sqrt(lit_area(scene) / TRIAL_PIXELS * (own.diffuse_density or 1)))
+        return Component(
+            sweep, craft, own, basis, Sampling(TRIAL_DEGREES[own.component] * basis.trial_scale, pixel)
+        )
+
+    # What diffuse light goes on to do is the same for every Sun, unless joints follow it.
+    if settings.follows_all_light and settings.diffuse_rays == 1 and len(scene.body_links) == 1:
+        missed = MissedByTable(sweep, craft, settings, basis, tolerances)
+        components = [component(replace(settings, diffuse_table=missed.settings.diffuse_table)), missed]
+    else:
+        density = DIFFUSE_RAYS if settings.diffuse_rays == 1 else None
+        components = [component(replace(settings, diffuse_rays=0))]
+        if settings.diffuse_rays:
+            components.append(component(replace(settings, component="diffuse", diffuse_density=density)))
+    channels = components[0].channels
+
+    def floors(sizes: Array) -> Array:
+        if not sizes[0]:
+            raise RaysrpError(
+                "the mesh is edge-on to every Sun direction traced, so it has no force. Check its axes."
+            )
+        return (
+            np.array([name.endswith("torque") for name in channels]) * sizes[0] * (BALANCED * scene.size) ** 2
+        )
+
+    return Fitter(components, allowed, Goal(tolerances, floors)).fit(), components
 
 
-def _sum_of(components: list[Component]) -> Fit:
-    fits = [component.series() for component in components]
-    total = np.zeros_like(max(fits, key=lambda fit: fit.degree).coefficients)
-    for fit in fits:
-        total[tuple(map(slice, fit.coefficients.shape))] += fit.coefficients
-    return type(fits[0])(total, fits[0].channels)
+def _unseen(channels: Channels, errors: Array, prefix: str = "") -> dict[str, float]:
+    return {prefix + unseen_key(name): math.sqrt(error) for name, error in zip(channels, errors, strict=True)}
 
 
-def _lowest_degree(fit: Fit, spare: float) -> Fit:
-    """Leaves out the highest degrees, while all that they hold fits within the error to spare."""
-    return fit.truncated(fit.degree - int(np.count_nonzero(np.cumsum(fit.power("force")[:0:-1]) < spare)))
-
-
-def _on_regular_grid(fit: Fit, grid: int) -> Samples:
-    """The components have unlike grids, so the file keeps their sum in place of the traces."""
-    suns = BASES[fit.basis].directions(grid)
-    return Samples(suns, np.hstack([fit.values(name, suns) for name in fit.channels]), fit.channels)
+def _with_outside(record: Record, outside: Fitted, components: list[Component], region: Region) -> Record:
+    """With the checks that lie outside the region. If hardly any do, all stand in for them."""
+    verdict = outside.verdict
+    beyond = np.flatnonzero(region.beyond(verdict.one.suns))
+    rows = beyond if len(beyond) >= FEWEST_OUTSIDE else slice(None)
+    with components[0].sweep.quietly():
+        hard = checks_at(hard_directions(components[0].craft), verdict.tracer, components)[1]
+    return replace(
+        record,
+        errors=_unseen(verdict.one.channels, verdict.unseen, "outside_"),
+        outside_checks=verdict.one.take(rows),
+        outside_fine_checks=verdict.mean.take(rows),
+        outside_hard_checks=hard,
+    )

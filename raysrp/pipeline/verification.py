@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from raysrp.base.errors import RaysrpError
+from raysrp.model.budget import is_balanced, shortfalls
 from raysrp.model.model import Model
 from raysrp.series.accuracy import measure_errors
 from raysrp.series.cross_check import cross_check
@@ -27,16 +28,27 @@ def verified_model(series: Series, record: Record, check: bool) -> Model:
 
 
 def missed(model: Model, obstacle: str) -> ToleranceError:
-    if model.basis == "adaptive":
+    if "max_error" in model.settings:
         return ToleranceError(
             f"the max_error of {model.settings['max_error']:g} was not reached: {obstacle}. The best "
             f"model's worst error is {model.errors['force_max_of_peak']:.3g} of the peak force. "
             "Allow a larger error, or a finer pixel.",
             model,
         )
+    channel, setting = next(iter(shortfalls(model).items()))
+    lead = f"the {setting} of {model.settings[setting]:g} was not reached"
+    if setting == "torque_tolerance" and is_balanced(model, channel):
+        return ToleranceError(
+            f"{lead}: this spacecraft is balanced, so it has no torque to measure an error against. The "
+            "model's RMS "
+            f"torque error is {model.errors[f'{channel}_rms']:.2g} m³. Give its true centre of mass, or "
+            "leave out torque_tolerance.",
+            model,
+        )
+    degree = "" if model.degree is None else f", of degree {model.degree},"
     return ToleranceError(
-        f"the tolerance of {model.settings['tolerance']:g} was not reached: {obstacle}. The best model, of "
-        f"degree {model.degree}, has a relative RMS force error of {model.errors['force_relative_rms']:.3g}. "
-        "Loosen the tolerance, or allow a higher degree or a finer pixel.",
+        f"{lead}: {obstacle}. The best model{degree} has a relative RMS {channel.replace('_', ' ')} error of "
+        f"{model.errors[f'{channel}_relative_rms']:.3g}. Loosen the tolerance, or allow a higher degree or "
+        "a finer pixel.",
         model,
     )

@@ -2,17 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
 
 from raysrp.base.arrays import Array, Rows, Vectors
 from raysrp.base.channels import Samples
 from raysrp.base.directions import spread_on_circle, spread_on_sphere
-from raysrp.series.fourier import Fourier, circle_directions, fit_fourier
+from raysrp.series.fourier import Fourier, circle_directions, fit_fourier, fourier_on_grid
 from raysrp.series.harmonics import Harmonics
-from raysrp.series.quadrature import fit_harmonics, grid_directions
-from raysrp.series.rings import fit_rings, ring_directions
+from raysrp.series.interface import Series
+from raysrp.series.quadrature import fit_harmonics, grid_directions, harmonics_on_grid
 
 
 @dataclass(frozen=True)
@@ -24,16 +21,15 @@ class Basis:
     kind: type[Harmonics | Fourier]
     spread: Callable[[int, float], Vectors]  # directions on no grid, to measure errors at
     default_grid: Callable[[int], int]
-    # The fewest directions that fix a degree, and the coefficients from samples there.
-    sparse_directions: Callable[[int], Vectors]
-    sparse_coefficients: Callable[[Rows, int], Array]
-    terms: Callable[[Any], Any]  # how many there are up to a degree
-
-    def terms_by_degree(self, degree: int) -> Array:
-        return np.diff(self.terms(np.arange(degree + 1)), prepend=0)
+    on_grid: Callable[[Array, int], Rows]  # the values of coefficients at `directions`
 
     def fit(self, samples: Samples, degree: int) -> Harmonics | Fourier:
         return self.kind(self.coefficients(samples.values, degree), samples.channels)
+
+    def sampled(self, series: Series, grid: int) -> Samples:
+        """Of a series of this kind."""
+        assert isinstance(series, self.kind)
+        return Samples(self.directions(grid), self.on_grid(series.coefficients, grid), series.channels)
 
 
 BASES = {
@@ -43,9 +39,7 @@ BASES = {
         kind=Harmonics,
         spread=spread_on_sphere,
         default_grid=lambda degree: 2 * degree + 2,
-        sparse_directions=ring_directions,
-        sparse_coefficients=fit_rings,
-        terms=lambda degree: (degree + 1) ** 2,
+        on_grid=harmonics_on_grid,
     ),
     "fourier": Basis(
         directions=circle_directions,
@@ -54,8 +48,6 @@ BASES = {
         spread=spread_on_circle,
         # Samples on a circle are cheap, and more of them keep kinks from aliasing into the low harmonics.
         default_grid=lambda degree: max(360, 2 * degree + 2),
-        sparse_directions=lambda degree: circle_directions(3 * degree + 3),
-        sparse_coefficients=fit_fourier,
-        terms=lambda degree: 2 * degree + 1,
+        on_grid=fourier_on_grid,
     ),
 }

@@ -31,12 +31,6 @@ class Fourier(Expansion):
     def truncated(self, degree: int) -> "Fourier":
         return Fourier(self.coefficients[..., : degree + 1], self.channels)
 
-    def power(self, channel: str) -> Array:
-        """The mean square of a channel that each harmonic holds."""
-        return (self.coefficients[self.channels.columns[channel]] ** 2).sum(axis=(0, 1)) / np.minimum(
-            np.arange(self.degree + 1) + 1, 2
-        )
-
     def _sum(self, channel: str, suns: Vectors, derivative: bool) -> Array:
         values, stray = _sum(self.coefficients[self.channels.columns[channel]], suns, derivative, _OFF_PLANE)
         if stray >= 0:
@@ -57,6 +51,11 @@ def fit_fourier(values: Rows, degree: int) -> Array:
     spectrum = np.fft.rfft(values, axis=0)[: degree + 1].T * (2 / len(values))
     spectrum[:, 0] /= 2
     return np.stack([spectrum.real, -spectrum.imag + 0.0], axis=1)
+
+
+def fourier_on_grid(coefficients: Array, count: int) -> Rows:
+    """The values at `circle_directions(count)`."""
+    return _sum(coefficients, circle_directions(count), False, 1.0)[0]
 
 
 @allocating_kernel

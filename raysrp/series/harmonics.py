@@ -34,10 +34,6 @@ class Harmonics(Expansion):
     def truncated(self, degree: int) -> "Harmonics":
         return Harmonics(self.coefficients[..., : degree + 1, : degree + 1], self.channels)
 
-    def power(self, channel: str) -> Array:
-        """The mean square of a channel that each degree holds."""
-        return (self.coefficients[self.channels.columns[channel]] ** 2).sum(axis=(0, 1, 3))
-
     def _in_threes(self, channel: str) -> list[tuple[Array, Array, Array]]:
         """The kernels sum three columns at a time."""
         if channel not in self._packed:

@@ -2,6 +2,8 @@
 
 from typing import Protocol
 
+import numpy as np
+
 from raysrp.base.arrays import Array, Matrices, Rows, Vectors
 from raysrp.base.channels import Channels
 
@@ -23,6 +25,11 @@ class Series(Protocol):
 
     def gradient(self, suns: Vectors) -> Matrices:
         """d force[i] / d sun[j] of any smooth extension off the unit sphere."""
+
+
+def all_values(series: Series, suns: Vectors) -> Rows:
+    """Every channel, side by side."""
+    return np.hstack([series.values(name, suns) for name in series.channels])
 
 
 class Expansion:

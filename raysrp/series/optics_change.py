@@ -17,7 +17,7 @@ from raysrp.series.interface import Series
 from raysrp.series.jointed import Jointed
 from raysrp.series.parameters import MaterialOptics
 from raysrp.series.plates import Plates
-from raysrp.series.record import Record
+from raysrp.series.record import SAMPLE_SETS, Record
 
 TOLERATED = 1e-3  # relative RMS force error of a change
 
@@ -58,7 +58,7 @@ def change_optics(series: Series, record: Record, values: Array) -> tuple[Series
         for new, old in zip(optics.coordinates(values), optics.coordinates(optics.values), strict=True)
     ]
     series = _mixed(series, optics, changes)
-    stored = {name: getattr(record, name) for name in ("samples", "checks", "fine_checks")}
+    stored = {name: getattr(record, name) for name in SAMPLE_SETS}
     mixed: dict[str, Any] = {
         name: replace(one, values=one.values @ _mixer(one.channels, changes).T)
         for name, one in stored.items()
@@ -138,13 +138,17 @@ def covariance_of(record: Record) -> Matrix | None:
     return None if np.isnan(sigmas).all() and not record.tuning else covariance
 
 
-def uncertainties(record: Record) -> dict[str, float]:
-    """The relative RMS force error that each material's uncertainty gives, largest first; "" is the whole."""
+def uncertainties(record: Record, quantity: str = "force") -> dict[str, float]:
+    """The relative RMS error that each material's uncertainty gives, largest first; "" is the whole."""
     if not (record.optics and record.checks) or (covariance := covariance_of(record)) is None:
         return {}
-    partials = record.optics.chained(record.checks.channels.shaped("force_by_optics", record.checks.values))
+    partials = record.optics.chained(
+        record.checks.channels.shaped(f"{quantity}_by_optics", record.checks.values)
+    )
     parts = (
-        np.einsum("npk,nqk->pq", partials, partials) * covariance / ((record.checks["force"] ** 2).sum() or 1)
+        np.einsum("npk,nqk->pq", partials, partials)
+        * covariance
+        / ((record.checks[quantity] ** 2).sum() or 1)
     )
     found = {
         name: parts[3 * k : 3 * k + 3, 3 * k : 3 * k + 3].sum() for k, name in enumerate(record.optics.names)

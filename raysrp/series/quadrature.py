@@ -31,3 +31,13 @@ def fit_harmonics(values: Rows, degree: int) -> Array:
     weights *= (math.pi / half) / (2 * math.sqrt(2) * math.pi)
     along_rings = np.fft.rfft(values.reshape(size, size, -1), axis=1) * weights[:, None, None]
     return legendre.project(along_rings, degree, np.cos(colatitude), np.sin(colatitude))
+
+
+def harmonics_on_grid(coefficients: Array, size: int) -> Rows:
+    """The values at `grid_directions(size)`. Whole rings at a time are far quicker than single directions."""
+    colatitude, degree = math.pi * np.arange(size) / size, coefficients.shape[-1] - 1
+    along_rings = np.zeros((size, size // 2 + 1, len(coefficients)), complex)
+    for m, table in legendre.by_order(degree, np.cos(colatitude), np.sin(colatitude)):
+        cosine, sine = np.einsum("csn,ni->sic", coefficients[:, :, m:, m], table)
+        along_rings[:, m] = (cosine - 1j * sine) / (2 if m else 1)
+    return np.fft.irfft(along_rings, size, axis=1, norm="forward").reshape(size * size, -1)

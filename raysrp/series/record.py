@@ -12,12 +12,16 @@ from raysrp.base.channels import Samples
 from raysrp.base.constants import IRRADIANCE, SPEED_OF_LIGHT
 from raysrp.base.errors import RaysrpError
 from raysrp.base.linkage import Linkage
+from raysrp.base.region import Region
 from raysrp.series.drag import DragSeries
 from raysrp.series.heat_stores import HeatStores
 from raysrp.series.jointed import Jointed
 from raysrp.series.parameters import Emitters, MaterialOptics, Tuning
 from raysrp.series.plates import Plates
 from raysrp.series.preview import Preview
+
+_CHECKS = ("checks", "fine_checks", "hard_checks")
+SAMPLE_SETS = ("samples", *_CHECKS, *(f"outside_{name}" for name in _CHECKS))  # the fields of Record
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +66,11 @@ class Record:
     samples: Samples | None = None  # what the series was fitted to
     checks: Samples | None = None  # what it was not fitted to
     fine_checks: Samples | None = None  # the same directions, traced better
+    hard_checks: Samples | None = None  # on the body axes and edge-on to large faces, for the maximum error
+    # The same three outside the region, if the model has one. Those above then lie within it.
+    outside_checks: Samples | None = None
+    outside_fine_checks: Samples | None = None
+    outside_hard_checks: Samples | None = None
     plates: Plates | None = None  # the N-plate model of the same mesh, to compare with
     views: Views | None = None
     design: Design | None = None
@@ -82,6 +91,11 @@ class Record:
         the fits of the force's components.
         """
         return "traced_directions" in self.settings
+
+    @property
+    def region(self) -> Region | None:
+        """The Sun directions in which its tolerances hold, if not all."""
+        return Region.of(self.settings["region"]) if "region" in self.settings else None
 
     def mass_or_own(self, mass: float | None) -> float:
         if mass is None and self.mass is None:

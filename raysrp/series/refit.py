@@ -19,7 +19,7 @@ from raysrp.series.bases import BASES
 from raysrp.series.emitted import per_watt
 from raysrp.series.fourier import Fourier
 from raysrp.series.harmonics import Harmonics
-from raysrp.series.interface import Series
+from raysrp.series.interface import Series, all_values
 from raysrp.series.jointed import Jointed, Posed
 from raysrp.series.quadrature import fit_harmonics
 from raysrp.series.record import Record
@@ -62,7 +62,9 @@ def refit(series: Series, record: Record, degree: int) -> tuple[Harmonics | Four
 def freeze(series: Jointed, record: Record, angles: Array, degree: int) -> tuple[Harmonics, Record]:
     """No trace was made at this pose, so its errors combine the new series' and the whole model's own."""
     posed, degree = Posed(series, angles[None]), checks.whole("degree", degree, 0, limits.DEGREE)
-    frozen = replace(_on_a_grid(posed, record, degree), checks=_sampled(posed, spread_on_sphere(2000)))
+    frozen = replace(
+        _on_a_grid(posed, record, degree), checks=_sampled(posed, spread_on_sphere(2000)), hard_checks=None
+    )
     assert frozen.samples
     fitted = Harmonics(fit_harmonics(frozen.samples.values, degree), series.channels)
     pose = ", ".join(
@@ -117,7 +119,7 @@ def _describes_moving_mass(description: str) -> bool:
 
 
 def _sampled(series: Series, suns: Vectors) -> Samples:
-    return Samples(suns, np.hstack([series.values(name, suns) for name in series.channels]), series.channels)
+    return Samples(suns, all_values(series, suns), series.channels)
 
 
 def _on_a_grid(series: Series, record: Record, degree: int) -> Record:
@@ -146,5 +148,9 @@ def prune(series: Series, record: Record, threshold: float) -> tuple[Harmonics |
 
 
 def _remeasured(series: Series, record: Record, **settings: float) -> Record:
-    kept = {key: value for key, value in record.settings.items() if key not in ("tolerance", "pruned_below")}
+    kept = {
+        key: value
+        for key, value in record.settings.items()
+        if key not in ("tolerance", "torque_tolerance", "pruned_below")
+    }
     return replace(record, settings=kept | settings, errors=measure_errors(series, record))

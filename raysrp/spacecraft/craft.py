@@ -17,6 +17,7 @@ from raysrp.base.linkage import Link, Linkage, check_namesakes, parents_first
 from raysrp.spacecraft import likely_mistakes
 from raysrp.spacecraft.cutting import Cut, faces_taken
 from raysrp.spacecraft.emitters import Emitter, place_emitters
+from raysrp.spacecraft.flush import without_flush_faces
 from raysrp.spacecraft.joints import Joint, link_of
 from raysrp.spacecraft.masses import balance
 from raysrp.spacecraft.materials import (
@@ -132,7 +133,8 @@ class Spacecraft(Pictured):
         given = None if center_of_mass is _ORIGIN else self.center_of_mass
         self.center_of_mass, moments = balance(surface, parts, self.mass, given)
         placed = place_emitters(emitters, self.part_names, surface.linkage)
-        self._surface = replace(surface, linkage=replace(surface.linkage, moments=moments), emitters=placed)
+        surface = replace(surface, linkage=replace(surface.linkage, moments=moments), emitters=placed)
+        self._surface = without_flush_faces(surface)
         named = [
             name
             for part, mesh in zip(parts, meshes, strict=True)
@@ -163,7 +165,7 @@ class Spacecraft(Pictured):
         return float(np.linalg.norm(np.ptp(self.bounds, axis=0)))
 
     def __repr__(self) -> str:
-        faces = len(self._surface.faces)
+        faces = len((self._surface.drawn or self._surface).faces)
         return f"<Spacecraft {self.name!r:.80}: {len(self.part_names)} parts, {faces} triangles>"
 
 

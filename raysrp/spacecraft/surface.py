@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,17 @@ from raysrp.base.arrays import Array, Vectors
 from raysrp.base.linkage import Linkage
 from raysrp.spacecraft.emitters import Placed
 from raysrp.spacecraft.materials import Material
+
+
+class Overlap(NamedTuple):
+    """Of two materials in one plane."""
+
+    top: str
+    hidden: str
+    area: float
+
+    def __str__(self) -> str:
+        return f"{self.top!r} covers {self.area:.3g} m² of {self.hidden!r}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +42,8 @@ class Surface:
     mesh_hashes: dict[str, str]  # by part
     description: str = ""  # the TOML that it was read from
     emitters: Sequence[Placed] = ()
+    overlaps: Sequence[Overlap] = ()  # largest first
+    drawn: "Surface | None" = None  # before what those hide was cut out
 
     @property
     def has_infrared(self) -> bool:

@@ -16,8 +16,12 @@ class Patch(NamedTuple):
     area: float
 
 
+def as_drawn(craft: Spacecraft) -> Surface:
+    return surface_of(craft).drawn or surface_of(craft)
+
+
 def patches(craft: Spacecraft) -> list[Patch]:
-    surface, count = surface_of(craft), len(surface_of(craft).materials)
+    surface, count = as_drawn(craft), len(surface_of(craft).materials)
     keys = surface.face_part.astype(np.int64) * count + surface.sides[:, 0]
     kinds, index, triangles = np.unique(keys, return_inverse=True, return_counts=True)
     return [
@@ -30,7 +34,7 @@ def problems(craft: Spacecraft) -> list[tuple[str, str]]:
     """Part names, each with a finding and what it means for the force."""
     found = []
     for part, name in enumerate(craft.part_names):
-        found += [(name, f"{count:,} {text}") for count, text in _findings(surface_of(craft), part) if count]
+        found += [(name, f"{count:,} {text}") for count, text in _findings(as_drawn(craft), part) if count]
     return found
 
 
@@ -43,18 +47,13 @@ def _findings(surface: Surface, part: int) -> list[tuple[int, str]]:
     unordered = np.sort(faces, axis=1)
     places, _ = _groups(unordered)
     oriented, _ = _groups(np.column_stack([unordered, winding]))
-    with_optics, _ = _groups(np.column_stack([unordered, winding, surface.sides[span, 0]]))
 
     start, end = faces[oriented].ravel(), np.roll(faces[oriented], -1, axis=1).ravel()
     _, edge = _groups(np.column_stack([np.minimum(start, end), np.maximum(start, end)]))
     uses, forwards = np.bincount(edge), np.bincount(edge, start < end)
     return [
         (surface.degenerate[part], "triangles have no area, and are left out."),
-        (len(faces) - len(with_optics), "triangles are repeated; each counts once."),
-        (
-            len(with_optics) - len(oriented),
-            "triangles are repeated with another material, which is ambiguous. Remove one of each.",
-        ),
+        (len(faces) - len(oriented), "triangles are repeated; each counts once."),
         (
             len(oriented) - len(places),
             "pairs of triangles lie back to back; the one facing the light counts.",

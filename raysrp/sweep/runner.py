@@ -28,6 +28,7 @@ class Sweep:
         self.journal = None if settings.output is None else Journal(settings.output, craft)
         self._known: dict[Settings, dict[bytes, Array]] = {}
         self._shared_bar: Callable[[int], None] | None = None
+        self._told: set[str] = set()
 
     def samples(self, tracer: Tracer, suns: Vectors, angles: Array | None = None) -> Samples:
         """`angles` has a column for each free joint of the tracer."""
@@ -42,6 +43,12 @@ class Sweep:
             self._trace(tracer, np.frombuffer(b"".join(missing)).reshape(-1, points.shape[1]), len(set(keys)))
         values = np.array([known[key] for key in keys]).reshape(-1, tracer.channels.width)
         return Samples(suns, values, tracer.channels, angles)
+
+    def tell(self, topic: str, message: str) -> None:
+        """Once for each topic, and only beside the progress."""
+        if self.progress and topic not in self._told:
+            self._told.add(topic)
+            print(message, file=sys.stderr)
 
     @contextmanager
     def one_bar(self, label: str) -> Iterator[None]:

@@ -167,6 +167,9 @@ def _one_by_one(model: raysrp.Model, suns: Array) -> None:
 
 SECTIONS: dict[str, Callable[[Path], str]] = {
     "whole-job": whole_job.to_tolerance,
+    "library-optics": whole_job.with_library_optics,
+    "descriptions": whole_job.of_descriptions,
+    "region": whole_job.in_a_cone,
     "default-build": whole_job.by_default,
     "equal-error": races.equal_error,
     "returned-light": lambda path: races.returned_light(raysrp.load_spacecraft(path)),

@@ -13,7 +13,7 @@ from scipy.spatial import ConvexHull
 
 from raysrp.base.arrays import Array, Vector, Vectors
 from raysrp.spacecraft.craft import Spacecraft, surface_of
-from raysrp.spacecraft.materials import lambertian_fraction
+from raysrp.spacecraft.materials import in_band, lambertian_fraction
 
 TILE = 4  # pixels each way, so that the rays of a packet are neighbours
 RAYS_PER_LAUNCH = 1 << 21
@@ -21,7 +21,7 @@ GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Peer:
-    def __init__(self, craft: Spacecraft, threads: int = 1) -> None:
+    def __init__(self, craft: Spacecraft, threads: int = 1, band: str = "visible") -> None:
         mi.set_variant("llvm_ad_mono")
         dr.set_thread_count(threads)
         surface, centre = surface_of(craft), craft.bounds.mean(axis=0)
@@ -33,7 +33,8 @@ class Peer:
         buffers["faces"] = mi.UInt32(surface.faces.ravel().astype(np.uint32))
         buffers.update()
         self.scene = mi.load_dict({"type": "scene", "craft": mesh})
-        optics = np.array([[m.specular, lambertian_fraction(m)] for m in surface.materials])
+        seen = [in_band(material, band) for material in surface.materials]
+        optics = np.array([[m.specular, lambertian_fraction(m)] for m in seen])
         self.normals, self.optics = mi.Float(surface.normals.ravel()), mi.Float(optics[surface.sides].ravel())
 
     def force(self, suns: Vectors, pixel: float, reflections: int) -> Vectors:

@@ -76,8 +76,8 @@ def test_inspect_finds_mesh_problems(cli):
     out = cli("inspect", "bad.obj").out
     for finding in (
         "1 triangles have no area",
-        "1 triangles are repeated;",
-        "1 triangles are repeated with another",
+        "2 triangles are repeated;",
+        "'a' covers 0.5 m² of 'b'",
     ):
         assert finding in out
     for finding in ("1 pairs", "4 edges are open", "1 edges join"):

@@ -155,6 +155,15 @@ def test_a_tuned_file_of_format_version_2_keeps_its_meaning():
     assert craft.center_of_mass == pytest.approx([1, 1.6, 0]) and craft.part_names == ("body", "wing")
 
 
+def test_a_file_of_format_version_4_opens_whole(tmp_path):
+    """Of a black cube of 1 m, for the Sun within 0.1 rad of +Z. Never write it again."""
+    model = raysrp.load_model(path := DATA / "model-v4/region.h5")
+    model.save(tmp_path / "again.h5")
+    assert contents(tmp_path / "again.h5") == contents(path)
+    assert model.region == ((0, 0, 1), 0, 0.1) and model.errors["outside_force_relative_rms"] > 0.01
+    assert model.force([0.04, 0.03, 0.99875]) == pytest.approx([-0.0428, -0.0321, -1.0674], abs=0.01)
+
+
 @given(place=st.integers(0, 479))
 def test_an_edited_tree_is_refused(tmp_path, place):
     (tmp_path / "a.h5").write_bytes((DATA / "model-v2/adaptive.h5").read_bytes())

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import raysrp
 from raysrp import Material
-from raysrp.base.settings import COMPONENTS, Settings
+from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
 from tests.helpers import box, craft_of, every_path, quad, unit
 from tests.photons import momentum_in_minus_out, open_box
@@ -71,7 +71,6 @@ def test_coarse_shifted_traces_of_the_components_add_up_without_bias(first_hits,
         jitter=True,
     )
     craft = craft_of((mesh, material))
-    found = sum(
-        Tracer(craft, replace(settings, component=name)).trace(suns).mean(axis=0) for name in COMPONENTS
-    )
+    parts = replace(settings, diffuse_rays=0), replace(settings, component="diffuse")
+    found = sum(Tracer(craft, part).trace(suns).mean(axis=0) for part in parts)
     assert_allclose(found[:6], momentum_in_minus_out(mesh, material, sun, 900), atol=3e-3)

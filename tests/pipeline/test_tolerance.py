@@ -12,6 +12,7 @@ from raysrp import Emitter, Material
 from raysrp.base.directions import spread_on_sphere
 from raysrp.light.loads import Tracer
 from raysrp.pipeline import components
+from raysrp.pipeline.spectrum import OF_EDGES
 from raysrp.spacecraft.craft import surface_of
 from studies.real_meshes import OPTICS, scaled_mesh
 from tests.gimbal import INFRARED, gimballed
@@ -121,7 +122,7 @@ def test_a_box_against_its_closed_form(tolerance):
 
 
 def test_a_forecast_that_is_too_hopeful_is_caught_by_the_check(monkeypatch):
-    monkeypatch.setattr(components, "TAIL_DECAY", 4.0)
+    monkeypatch.setattr(components.Component, "tail_law", OF_EDGES._replace(decay=4.0))
     model, suns = raysrp.build(craft_of((box([1, 2, 3]), FOIL)), tolerance=0.002), random_suns(1500)
     assert relative(model.force(suns), [box_force([1, 2, 3], sun, FOIL) for sun in suns]) < 0.0021
 

@@ -11,6 +11,7 @@ from raysrp.base.arrays import Array
 from raysrp.base.constants import ASTRONOMICAL_UNIT, EARTH_GM, EARTH_RADIUS, GRAVITATION
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.model.model import Model, contents
+from raysrp.model.region_watch import RegionWatch
 from raysrp.orbit.attitude import AttitudeLaw
 from raysrp.orbit.averaging.force_series import (
     Elements,
@@ -46,6 +47,7 @@ class SampledOrbit:
             warn("an orbit average leaves out the lag of this model's joints.")
         if contents(model).record.heat:
             warn("an orbit average leaves out the heat that this model stores.")
+        RegionWatch(contents(model).record).check(sun @ axes)
         # As in the paper, sunlight is parallel and equally strong all round the orbit.
         self.force = np.einsum("nij,nj->ni", axes, model.force(sun @ axes))
 

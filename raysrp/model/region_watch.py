@@ -1,0 +1,26 @@
+"""Warns of a flight that leaves the region which its model was built for."""
+
+from raysrp.base.arrays import Vectors
+from raysrp.base.errors import warn
+from raysrp.series.record import Record
+
+_EDGE = 1e-4  # radians; a flight along the border is within it, and so are its displaced states
+
+
+class RegionWatch:
+    """It warns once, since a propagator calls it at every step."""
+
+    def __init__(self, record: Record) -> None:
+        self._region, self._errors = record.region, record.errors
+
+    def check(self, suns: Vectors) -> None:
+        """Of the directions from which the Sun really shines."""
+        if (region := self._region) is None or region.beyond(suns).max(initial=0) <= _EDGE:
+            return
+        self._region = None
+        inside, outside = (self._errors[f"{where}force_relative_rms"] for where in ("", "outside_"))
+        warn(
+            f"the Sun goes outside this model's region, which is {region}. Its RMS "
+            f"force error is {100 * outside:.2g}% there, and {100 * inside:.2g}% within. Build it with a "
+            "wider region."
+        )

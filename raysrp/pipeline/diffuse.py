@@ -1,0 +1,73 @@
+"""The diffuse light of a rigid spacecraft: a table for most of it, and a component for what that misses."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from raysrp.base.settings import Settings
+from raysrp.light.diffuse_paths import PATHS_IN_A_PIXEL, Lighting
+from raysrp.light.loads import Tracer
+from raysrp.light.optics import DIFFUSE
+from raysrp.pipeline.allocation import COARSEST_PIXELS_ACROSS
+from raysrp.pipeline.components import Component, Sampling
+from raysrp.pipeline.spectrum import OF_CREVICES, Fit
+from raysrp.series.spectral import Spectral
+from raysrp.spacecraft.craft import Spacecraft
+from raysrp.sweep.runner import Sweep
+
+# A table of any size gives the right force, and these figures sit in a flat optimum of the time.
+PATHS = 1_100_000  # on a face that scatters all light, for a tolerance of 0.003 over the sphere
+FEWEST_PATHS, MOST_PATHS, MOST_NUMBERS = 20_000, 6_000_000, 60_000_000  # the last is of their throughputs
+TORQUE_OVER_FORCE = 4.0  # their relative errors, on a typical spacecraft
+IN_A_CONE = 0.3  # of the paths, where the Sun hardly moves
+GRID = 11
+
+
+class MissedByTable(Component):
+    """It is too small to see through the noise of a check. Its own paths measure its error."""
+
+    is_checked, tail_law = False, OF_CREVICES
+
+    def __init__(
+        self,
+        sweep: Sweep,
+        craft: Spacecraft,
+        settings: Settings,
+        basis: Spectral,
+        tolerances: Mapping[str, float],
+    ) -> None:
+        direct = Tracer(craft, replace(settings, component="direct", pixel=craft.size / 100))
+        with sweep.quietly():
+            lit = sweep.samples(direct, basis.spread(16, 0.1))["area"].mean()
+        suns = basis.directions(grid := GRID * basis.trial_scale)
+        variety = 1 - float(np.linalg.norm(suns.mean(axis=0))) ** 2
+        if variety < 0.05:  # the same cells are lit from every direction, so their noise is a constant
+            self.tail_law = OF_CREVICES._replace(unfiltered=1)
+        pixel = math.sqrt(
+            PATHS_IN_A_PIXEL * lit * len(suns) / _paths(direct, max(variety, IN_A_CONE), tolerances)
+        )
+        pixel = float(
+            np.clip(pixel, craft.size * 1e-5, craft.size / max(COARSEST_PIXELS_ACROSS, 5 * direct.stride))
+        )
+        lighting = Lighting(tuple(map(tuple, suns.tolist())), pixel)
+        own = replace(settings, component="diffuse", diffuse_density=PATHS_IN_A_PIXEL, diffuse_table=lighting)
+        super().__init__(sweep, craft, own, basis, Sampling(grid, pixel))
+
+    def _fit(self, sampling: Sampling) -> Fit:
+        if self.fits:
+            return super()._fit(sampling)
+        one, other = self.tracer.missed_by_table()
+        noise = self.channels.totals((one - other) ** 2).mean(axis=0)
+        return Fit(*sampling, self.basis.coefficients(one + other, sampling.grid), noise, len(one))
+
+
+def _paths(tracer: Tracer, variety: float, tolerances: Mapping[str, float]) -> float:
+    strictest = min(
+        value / (TORQUE_OVER_FORCE if "torque" in name else 1) for name, value in tolerances.items()
+    )
+    albedo = np.average(tracer.optics.albedo.sum(axis=1), weights=tracer.scene.area_by_side)
+    diffuse = np.average(tracer.optics.albedo[:, DIFFUSE], weights=tracer.scene.area_by_side)
+    paths = PATHS * variety * diffuse * albedo**3 * (0.003 / strictest) ** 2
+    return float(np.clip(paths, FEWEST_PATHS, min(MOST_PATHS, MOST_NUMBERS / len(tracer.optics.bases))))
