@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
-from numba.extending import register_jitable
+from numba.core import event, types
+from numba.core.typing.templates import infer_global
 
 INTERPRETED: bool = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+_helpers: list[Any] = []  # numba holds them only weakly
 
 
 def allocating_kernel(function: Callable[..., Any]) -> Any:
@@ -36,10 +37,20 @@ def kernel(function: Callable[..., Any]) -> Any:
 def helper(function: Callable[..., Any]) -> Any:
     """For kernels in the same folder to call, or for all if it is in vec3.py.
 
-    LLVM inlines it far sooner than numba would.
+    LLVM inlines it far sooner than numba would. Python still calls the plain function. numba's own
+    `register_jitable` would compile it again for each kind of caller.
     """
-    options = {"forceinline": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return register_jitable(error_model="numpy", **options)(function)
+    if not INTERPRETED:
+        options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+        dispatcher = numba.njit(error_model="numpy", **options)(function)
+        template = dispatcher.get_call_template
+        # Nor should a constant argument get a version of its own.
+        dispatcher.get_call_template = lambda given, named: template(
+            tuple(map(types.unliteral, given)), named
+        )
+        _helpers.append(dispatcher)
+        infer_global(function, numba.typeof(dispatcher))
+    return function
 
 
 @cache

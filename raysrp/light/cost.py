@@ -11,7 +11,7 @@ from raysrp.base.settings import Settings
 from raysrp.light.defaults import rays_per_pixel
 from raysrp.light.scene import Scene
 
-_DIRECTION, _LOOKUP = 60e-6, 150e-9
+_DIRECTION, _LOOKUP, _POSING = 60e-6, 150e-9, 15e-9  # seconds; the last is for each triangle
 # Seconds for each triangle, for each pixel's length of edge, and for each lit pixel.
 _FIRST_HITS = {"scan": (20e-9, 22e-9, 0.0), "raster": (2.5e-9, 3e-9, 12e-9), "embree": (0.0, 0.0, 500e-9)}
 _SPECULAR = {"scan": (0.0, 25e-9, 2e-9), "raster": (0.0, 8e-9, 120e-9), "embree": (0.0, 10e-9, 120e-9)}
@@ -42,7 +42,8 @@ def seconds_per_direction(scene: Scene, settings: Settings) -> float:
 def seconds_for_work(scene: Scene, settings: Settings, rays: float, lookups: float) -> float:
     """The same, where the rays and the diffuse table's lookups of a direction have been counted."""
     first_hits = seconds_per_direction(scene, replace(settings, component="direct"))
-    return first_hits + rays * 1.8 * _seconds_per_ray(scene) + lookups * _LOOKUP
+    posing = (_DIRECTION + _POSING * len(scene.faces)) * (len(scene.body_links) > 1)
+    return posing + first_hits + rays * 1.8 * _seconds_per_ray(scene) + lookups * _LOOKUP
 
 
 def _seconds_per_ray(scene: Scene) -> float:

@@ -16,14 +16,14 @@ import numpy as np
 from raysrp.base.arrays import Array
 from raysrp.base.settings import Settings
 from raysrp.light.defaults import with_defaults
-from raysrp.light.diffuse_table import NO_TABLE, DiffuseTable, new_table, tree_of
-from raysrp.light.integrator import Effort, Integrator, emit, new_ray_queue
+from raysrp.light.diffuse_table import COLLECTING, STANDS_IN, DiffuseTable, new_table, tree_of
+from raysrp.light.integrator import Effort, Integrator, emit, follow_rays, new_ray_queue
 from raysrp.light.optics import Optics
 from raysrp.light.sampler import samples_for
 from raysrp.light.scene import Scene
 from raysrp.light.sunlight import Sunlight
 
-PLACES_IN_A_CELL = 12  # with fewer, looking them up is noisy; with more, a cell mixes unlike places
+PLACES_IN_A_CELL = 20  # with fewer, looking them up is noisy; with more, a cell mixes unlike places
 PATHS_IN_A_PIXEL = 1.5  # with more, those of one direction would share a cell
 NUMBERS_IN_A_CHUNK = 400_000  # of the loads of the paths that a thread follows at a time
 _BLOCK = 64  # the halves take turns by so many paths, since those in a row are not independent
@@ -48,7 +48,7 @@ class DiffusePaths:
         )
         self._members: Array = order.reshape(-1, PLACES_IN_A_CELL)
         starts = keys[self._members[:, 0]] if len(order) else np.zeros(1, np.int64)
-        self._table = NO_TABLE._replace(
+        self._table = new_table(STANDS_IN, scene.size)._replace(
             tree=tree_of(starts), loads=np.zeros((len(starts), entries, 6), np.float32)
         )
         self._cells_in_a_chunk = math.ceil(NUMBERS_IN_A_CHUNK / (7 * entries * PLACES_IN_A_CELL))
@@ -97,6 +97,7 @@ class DiffusePaths:
         rows = np.arange(members.size).reshape(PLACES_IN_A_CELL, -1).T
         seed, places = np.uint64(self._settings.seed), self._places[members.ravel()]
         emit(tracing, places.astype(float), members.ravel(), rows.ravel(), False, 1.0, seed)
+        follow_rays(tracing, 0)
         loads = loads[..., :6].transpose(1, 2, 0).copy().reshape(len(bases), 6, PLACES_IN_A_CELL, -1)
         leaving = places[:, 6:].reshape(*members.shape, -1).T[:, None].astype(float)
         # No place may be all of its cell, nor may a band that does not leave it count for nothing.
@@ -122,17 +123,17 @@ def _lit_places(scene: Scene, optics: Optics, settings: Settings) -> tuple[Array
     )
     own = with_defaults(scene, replace(own, repeat=0, first_hits="auto", reflection_stride=1))
     sunlight, unused = (
-        Sunlight(scene, optics, own, new_table(4096, entries)),
+        Sunlight(scene, optics, own, new_table(COLLECTING, scene.size, 4096, entries)),
         np.zeros((scene.part_count, entries, 7)),
     )
     for sun, sample in zip(suns, samples_for(np.array(suns), own), strict=True):
         while True:
             table = sunlight.table
-            table.collected[0] = 0
+            table.uses[0] = 0
             sunlight.add_loads(scene.at_rest, sun, sample, unused)
-            if (count := table.collected[0]) <= len(table.keys):
+            if (count := table.uses[0]) <= len(table.keys):
                 break
-            sunlight.table = new_table(2 * count, entries)
+            sunlight.table = new_table(COLLECTING, scene.size, 2 * count, entries)
         found.append((table.keys[:count].copy(), table.places[:count].copy()))
     keys, places = zip(*found, strict=True)
     return (

@@ -17,7 +17,9 @@ import numpy as np
 
 from raysrp.base.arrays import Array
 from raysrp.base.compiled import helper
-from raysrp.base.vec3 import Vec3
+from raysrp.base.vec3 import Vec3, dot
+from raysrp.light.facets import Hit
+from raysrp.light.optics import DIFFUSE, Optics, fraction_of
 
 _STEPS, _BRANCHES = 1 << 16, 8  # across the spacecraft, and of the search tree
 _SPACED = (np.arange(256)[:, None] >> np.arange(8) & 1) @ 8 ** np.arange(
@@ -33,25 +35,57 @@ UNUSED, STANDS_IN, SUBTRACTED, COLLECTING = range(4)
 class DiffuseTable(NamedTuple):
     """It has cells, or else room to collect places in, or else neither."""
 
+    use: int
+    size: float  # m, at least the spacecraft's
     tree: Array  # for finding the cell of a key
     loads: Array  # (cells, entries, 6): force and torque about the scene's centre, for each m² that leaves
     keys: Array  # of the places
     places: Array  # (room, 6 + entries): position, normal, and the throughput that leaves
-    collected: Array  # (1,), so that kernels can change it; it counts on past the room
+    uses: Array  # (1,), so that kernels can change it: the lookups, or the places with those past the room
 
 
-def new_table(room: int, entries: int) -> DiffuseTable:
+def new_table(use: int, size: float, room: int = 0, entries: int = 0) -> DiffuseTable:
     tree, loads = np.empty(0, np.int64), np.empty((0, 1, 6), np.float32)
     keys, places = np.empty(room, np.int64), np.empty((room, 6 + entries), np.float32)
-    return DiffuseTable(tree, loads, keys, places, np.zeros(1, np.int64))
+    return DiffuseTable(use, size, tree, loads, keys, places, np.zeros(1, np.int64))
 
 
-NO_TABLE = new_table(0, 0)
+NO_TABLE = new_table(UNUSED, 1.0)
+
+
+@helper
+def use_table(
+    table: DiffuseTable, optics: Optics, loads: Array, hit: Hit, factor: float, throughput: Array
+) -> None:
+    """For the diffuse light that leaves a hit, where `factor` times this throughput arrives."""
+    key, cosine, row = (
+        key_of(hit.position, hit.normal, table.size),
+        -dot(hit.normal, hit.incoming),
+        table.uses[0],
+    )
+    table.uses[0] += 1
+    if table.use == COLLECTING:
+        if row < len(table.keys):
+            table.keys[row] = key
+            for axis in range(3):
+                table.places[row, axis], table.places[row, 3 + axis] = hit.position[axis], hit.normal[axis]
+            for entry in range(len(throughput)):
+                leaving = fraction_of(optics, throughput, entry, hit.side, cosine, DIFFUSE)
+                table.places[row, 6 + entry] = factor * leaving
+        return
+    cell, factor = cell_of(table.tree, key), factor if table.use == STANDS_IN else -factor
+    for entry in range(len(throughput)):
+        base, own = optics.bases[entry], fraction_of(optics, throughput, entry, hit.side, cosine, DIFFUSE)
+        # A derivative follows the product rule.
+        of_band = 0.0 if base == entry else fraction_of(optics, throughput, base, hit.side, cosine, DIFFUSE)
+        for k in range(6):
+            given = own * table.loads[cell, base, k] + of_band * table.loads[cell, entry, k]
+            loads[hit.part, entry, k] += factor * given
 
 
 @helper
 def key_of(position: Vec3, normal: Vec3, size: float) -> int:
-    """`size` is at least the spacecraft's. The odd offset keeps its planes of symmetry off the borders."""
+    """The odd offset keeps its planes of symmetry off the borders."""
     x, y, z = abs(normal[0]), abs(normal[1]), abs(normal[2])
     on_x, on_z = (x >= y) & (x >= z), (z > x) & (z > y)
     key = (4 * on_x + 2 * on_z + ((normal[0] if on_x else normal[2] if on_z else normal[1]) > 0)) << 48
@@ -69,13 +103,13 @@ def tree_of(starts: Array) -> Array:
 
 
 @helper
-def cell_of(table: DiffuseTable, key: int) -> int:
+def cell_of(tree: Array, key: int) -> int:
     """Each level reads one line of the processor's cache, and has no branch that it cannot foresee."""
     cell, start, size = 0, 0, _BRANCHES
-    while start < len(table.tree):
+    while start < len(tree):
         cell *= _BRANCHES
         node = start + cell
         for branch in range(1, _BRANCHES):
-            cell += table.tree[np.uint64(node + branch)] <= key
+            cell += tree[np.uint64(node + branch)] <= key
         start, size = start + size, size * _BRANCHES
     return cell

@@ -6,7 +6,7 @@ from raysrp.base.arrays import Array
 from raysrp.base.directions import spread_on_sphere
 from raysrp.base.errors import warn
 from raysrp.base.settings import Settings
-from raysrp.light.integrator import BY_PART, Effort, Integrator, emit, new_ray_queue
+from raysrp.light.integrator import BY_PART, Effort, Integrator, emit, follow_rays, new_ray_queue
 from raysrp.light.optics import optics_of
 from raysrp.light.ray_cast import patches_met
 from raysrp.light.scene import Pose, Scene
@@ -43,6 +43,7 @@ class Emission:
                 count = 1 if one.is_beam and not follows_diffuse else rays
                 places, cells = np.tile([*position, *direction], (count, 1)), np.full(count, BY_PART)
                 emit(tracing, places, np.arange(count), cells, one.is_beam, _IMPORTANCE / count, np.uint64(0))
+                follow_rays(tracing, 0)
                 recoil = -direction * (1 if one.is_beam else 2 / 3)
                 total[:] = landed.sum(axis=(0, 1)) / count + np.hstack(
                     [recoil, np.cross(position, recoil), 0]

@@ -7,6 +7,7 @@ import numpy as np
 
 from raysrp.base.arrays import Array
 from raysrp.base.compiled import helper
+from raysrp.base.vec3 import Vec3
 from raysrp.light.simd import prefetch
 
 SKY = -1  # the patch of light that meets nothing
@@ -26,6 +27,14 @@ class Facets(NamedTuple):
     patch: Array  # the patch's first triangle, which stands for them all
     epsilon: float  # m
     reach: float  # no ray travels further than this between two faces
+
+
+class Hit(NamedTuple):
+    position: Vec3
+    normal: Vec3  # faces the light
+    incoming: Vec3  # the light's direction
+    side: int  # row of the optics
+    part: int
 
 
 @helper

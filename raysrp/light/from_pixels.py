@@ -32,7 +32,7 @@ def follow_pixels(tracing: Integrator, array: PixelArray, band: Band, sunlight: 
     for run in range(count):
         prefetch_patch(tracing.facets, patches[band.run_ends[run + _AHEAD if run + _AHEAD < count else run]])
         stop = int(np.int64(band.run_ends[run])) + 1
-        patch = patches[band.run_ends[run]]
+        patch = np.int64(patches[band.run_ends[run]])
         while start >= (row + 1) * width:
             row += 1
         if patch != SKY:

@@ -13,9 +13,9 @@ from raysrp.base.vec3 import Vec3, scaled, set_vec3, step, vec3
 from raysrp.light.beam_cast import cast_beam
 from raysrp.light.bvh import STACK_SIZE
 from raysrp.light.envelope import MOST_PIECES, Envelope, new_envelope
-from raysrp.light.facets import SKY
+from raysrp.light.facets import SKY, Hit
 from raysrp.light.force_law import specular_direction
-from raysrp.light.integrator import AREA, Hit, Integrator, add_force, hit_on, reflect
+from raysrp.light.integrator import AREA, Integrator, add_force, hit_on, reflect
 from raysrp.light.optics import DIFFUSE, SPECULAR
 from raysrp.light.pixels import PixelArray, origin_at
 from raysrp.light.reflections import Stretch, importance_of, reflects, rows_of, send_rays
@@ -78,7 +78,7 @@ def follow_rows(
                 top = _push(stack, top, _beyond(beam, np.float64(ends[count])))
 
             for i in range(1, count + 1):
-                patch = envelope.owners[i]
+                patch = np.int64(envelope.owners[i])
                 if patch == SKY:
                     continue
                 lit = _stretch(tracing, beam, patch, row, np.float64(ends[i - 1]), np.float64(ends[i]))

@@ -13,11 +13,11 @@ from raysrp.base.arrays import Array
 from raysrp.base.compiled import helper, kernel
 from raysrp.base.vec3 import Vec3, cross, dot, scaled, set_vec3, step, vec3, vec3_at
 from raysrp.light.bvh import BVH
-from raysrp.light.diffuse_table import COLLECTING, NO_TABLE, STANDS_IN, UNUSED, DiffuseTable, cell_of, key_of
-from raysrp.light.facets import SKY, Facets
+from raysrp.light.diffuse_table import COLLECTING, NO_TABLE, STANDS_IN, UNUSED, DiffuseTable, use_table
+from raysrp.light.facets import SKY, Facets, Hit
 from raysrp.light.force_law import diffuse_direction, radiation_force, specular_direction
 from raysrp.light.optics import DIFFUSE, LAMBERTIAN, SPECULAR, Optics, albedos_for, fraction_of
-from raysrp.light.ray_cast import RAY_FIELDS, RAYS, RayScratch, cast_rays, new_ray_scratch
+from raysrp.light.ray_cast import RAY, RAYS, Path, RayScratch, cast_rays, new_ray_scratch
 from raysrp.light.sampler import mixed, stratified_pair, uniform
 
 AREA = 6  # the column of the loads after force and torque
@@ -33,17 +33,6 @@ class Effort(NamedTuple):
     ray_importance: tuple[float, float]  # of each lobe's faintest new ray, in m²; infinite to let it go
     stride: int = 1  # reflected light is followed from one row in so many
     adds_unscattered: bool = True  # whether force is added before a path's first diffuse bounce
-    table_use: int = UNUSED
-
-
-class Path(NamedTuple):
-    """What a ray knows of its past."""
-
-    importance: float  # over that of the faintest new ray
-    depth: int  # of its next hit; sunlight's first has depth 0
-    was_diffuse: bool  # at any bounce
-    seed: np.uint64
-    cell: int  # the row of the loads that it adds to; or BY_PART
 
 
 class RayQueue(NamedTuple):
@@ -51,7 +40,7 @@ class RayQueue(NamedTuple):
     throughputs: Array  # (RAYS, entries)
     size: Array  # (1,), so that kernels can change it
     scratch: RayScratch
-    counts: Array  # (2,): the rays cast and the cells looked up so far
+    cast: Array  # (1,): how many rays have been, so far
 
 
 class Integrator(NamedTuple):
@@ -66,31 +55,20 @@ class Integrator(NamedTuple):
     table: DiffuseTable = NO_TABLE
 
 
-class Hit(NamedTuple):
-    position: Vec3
-    normal: Vec3  # faces the light
-    incoming: Vec3  # the light's direction
-    side: int  # row of the optics
-    part: int
-
-
-_QUEUED_RAY = np.dtype([*RAY_FIELDS, *Path.__annotations__.items()], align=True)
-
-
 def new_ray_queue(entries: int) -> RayQueue:
-    rays, throughputs = np.empty(RAYS, _QUEUED_RAY), np.empty((RAYS, entries))
-    return RayQueue(rays, throughputs, np.zeros(1, np.int64), new_ray_scratch(), np.zeros(2, np.int64))
+    rays, throughputs = np.empty(RAYS, RAY), np.empty((RAYS, entries))
+    return RayQueue(rays, throughputs, np.zeros(1, np.int64), new_ray_scratch(), np.zeros(1, np.int64))
 
 
 @kernel
 def follow_rays(tracing: Integrator, left_over: int) -> None:
     """Follow the queue's paths until no more than `left_over` are alive."""
     optics, effort, queue = tracing.optics, tracing.effort, tracing.queue
-    follows_diffuse = effort.ray_importance[DIFFUSE] < np.inf and effort.table_use != STANDS_IN
+    follows_diffuse = effort.ray_importance[DIFFUSE] < np.inf and tracing.table.use != STANDS_IN
     while queue.size[0] > left_over:
         # Intersect the rays with the spacecraft.
         count, queue.size[0] = queue.size[0], 0
-        queue.counts[0] += count
+        queue.cast[0] += count
         cast_rays(queue.rays, count, tracing.bvh, tracing.facets, queue.scratch)
         for i in range(count):
             ray, throughput = queue.rays[i], queue.throughputs[i]
@@ -123,10 +101,13 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
                 add_force(tracing, hit, 1.0, throughput, 0.0 if recoils_from_ray else 1.0)
 
             # The table comes in where a path would first be scattered.
-            is_scattered = effort.table_use != UNUSED and survives and lobe == DIFFUSE and not ray.was_diffuse
-            if is_scattered or effort.table_use == STANDS_IN:
-                use_table(tracing, hit, 1 / chance if is_scattered else 1.0, throughput)
-            if not survives or (is_scattered and effort.table_use == COLLECTING):
+            is_scattered = (
+                tracing.table.use != UNUSED and survives and lobe == DIFFUSE and not ray.was_diffuse
+            )
+            if is_scattered or tracing.table.use == STANDS_IN:
+                factor = 1 / chance if is_scattered else 1.0
+                use_table(tracing.table, optics, tracing.loads, hit, factor, throughput)
+            if not survives or (is_scattered and tracing.table.use == COLLECTING):
                 continue
 
             # Sample the next direction.
@@ -153,27 +134,21 @@ def emit(
     importance: float,
     seed: np.uint64,
 ) -> None:
-    """Follow one m² of light from each position and normal, along the normal or by the cosine law.
+    """Send one m² of light from each position and normal, along the normal or by the cosine law.
 
-    Rays whose `numbers` are close leave in directions that lie far apart.
+    Rays whose `numbers` are close leave in directions that lie far apart. Some are left in the queue.
     """
     queue, sunlight = tracing.queue, tracing.optics.sunlight
     for i in range(len(places)):
         sine_squared, turn = stratified_pair(seed, 0, numbers[i])
         normal = places[i, 3], places[i, 4], places[i, 5]
         direction = normal if is_beam else diffuse_direction(normal, sine_squared, turn)
-        make_room(tracing)
+        if queue.size[0] == RAYS:
+            follow_rays(tracing, np.int64(RAYS // 2))
         for entry in range(len(sunlight)):
             queue.throughputs[queue.size[0], entry] = sunlight[entry]
         path = Path(importance, 1, not is_beam, mixed(seed, 3 + numbers[i]), cells[i])
         enqueue(queue, vec3_at(places, i), direction, normal, path)
-    follow_rays(tracing, np.int64(0))
-
-
-@helper
-def make_room(tracing: Integrator) -> None:
-    if tracing.queue.size[0] == RAYS:
-        follow_rays(tracing, np.int64(RAYS // 2))
 
 
 @helper
@@ -195,7 +170,7 @@ def hit_on(facets: Facets, patch: int, origin: Vec3, direction: Vec3) -> Hit:
     depth = (depth if depth < facets.reach else facets.reach) if depth > 0 else 0.0  # edge-on, it is noise
     from_behind = cosine >= 0
     facing, side = scaled(-1.0 if from_behind else 1.0, normal), facets.sides[patch, int(from_behind)]
-    return Hit(step(origin, depth, direction), facing, direction, side, facets.part[patch])
+    return Hit(step(origin, depth, direction), facing, direction, side, np.int64(facets.part[patch]))
 
 
 @helper
@@ -217,30 +192,6 @@ def _add_at(loads: Array, hit: Hit, entry: int, force: Vec3) -> None:
     for axis in range(3):
         loads[hit.part, entry, axis] += force[axis]
         loads[hit.part, entry, 3 + axis] += torque[axis]
-
-
-@helper
-def use_table(tracing: Integrator, hit: Hit, factor: float, throughput: Array) -> None:
-    """For the diffuse light that leaves a hit, where `factor` times this throughput arrives."""
-    table, optics, cosine = tracing.table, tracing.optics, -dot(hit.normal, hit.incoming)
-    key = key_of(hit.position, hit.normal, tracing.facets.reach)
-    if tracing.effort.table_use == COLLECTING:
-        row, table.collected[0] = table.collected[0], table.collected[0] + 1
-        if row < len(table.keys):
-            place, table.keys[row] = table.places[row], key
-            place[0], place[1], place[2], place[3], place[4], place[5] = hit.position + hit.normal
-            for entry in range(len(throughput)):
-                place[6 + entry] = factor * fraction_of(optics, throughput, entry, hit.side, cosine, DIFFUSE)
-        return
-    tracing.queue.counts[1] += 1
-    cell, factor = cell_of(table, key), factor if tracing.effort.table_use == STANDS_IN else -factor
-    for entry in range(len(throughput)):
-        base, own = optics.bases[entry], fraction_of(optics, throughput, entry, hit.side, cosine, DIFFUSE)
-        # A derivative follows the product rule.
-        of_band = 0.0 if base == entry else fraction_of(optics, throughput, base, hit.side, cosine, DIFFUSE)
-        for k in range(6):
-            given = own * table.loads[cell, base, k] + of_band * table.loads[cell, entry, k]
-            tracing.loads[hit.part, entry, k] += factor * given
 
 
 @helper

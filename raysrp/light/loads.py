@@ -13,7 +13,7 @@ from raysrp.base.settings import SCOPE, TRACING, Settings
 from raysrp.light import defaults
 from raysrp.light.cost import seconds_per_direction
 from raysrp.light.diffuse_paths import diffuse_paths_of
-from raysrp.light.diffuse_table import NO_TABLE
+from raysrp.light.diffuse_table import STANDS_IN, SUBTRACTED
 from raysrp.light.emission import Emission
 from raysrp.light.optics import optics_of
 from raysrp.light.sampler import samples_for
@@ -112,7 +112,12 @@ class Tracer:
 
     def _sunlight(self) -> Sunlight:
         light = self.scene, self.optics, self.settings
-        return Sunlight(*light, diffuse_paths_of(*light).table() if self.settings.diffuse_table else NO_TABLE)
+        if not self.settings.diffuse_table:
+            return Sunlight(*light)
+        use = SUBTRACTED if self.settings.component else STANDS_IN
+        return Sunlight(
+            *light, diffuse_paths_of(*light).table()._replace(use=use, uses=np.zeros(1, np.int64))
+        )
 
     def _in_channels(self, loads: Array) -> Array:
         ends = np.cumsum([np.prod(force.shape) // 3 for force, _ in self._groups])

@@ -33,13 +33,30 @@ _PREPARED = np.dtype(
         ("intercept", np.float32, 2),
     ]
 )
-RAY_FIELDS = [
-    ("origin", float, 3),
-    ("direction", float, 3),
-    ("cosine", float),  # with the normal of the face that it leaves
-    ("patch", np.int64),  # that it meets, and how far away
-    ("distance", float),
-]
+
+
+class Path(NamedTuple):
+    """What a ray knows of its past."""
+
+    importance: float  # over that of the faintest new ray
+    depth: int  # of its next hit; sunlight's first has depth 0
+    was_diffuse: bool  # at any bounce
+    seed: np.uint64
+    cell: int  # the row of the loads that it adds to; or BY_PART
+
+
+# The path's fields ride along, since a second kind of ray would have to be compiled too.
+RAY = np.dtype(
+    [
+        ("origin", float, 3),
+        ("direction", float, 3),
+        ("cosine", float),  # with the normal of the face that it leaves
+        ("patch", np.int64),  # that it meets, and how far away
+        ("distance", float),
+        *Path.__annotations__.items(),
+    ],
+    align=True,
+)
 Projected = tuple[Lanes, Lanes]
 
 
@@ -188,7 +205,7 @@ def _unpacked(entry: np.uint64, table: Array) -> tuple[np.uint64, np.int32]:
 
 def patches_met(bvh: BVH, facets: Facets, origins: Vectors, directions: Vectors) -> Array:
     """For rays that start clear of every face."""
-    rays = np.empty(len(origins), RAY_FIELDS)
+    rays = np.empty(len(origins), RAY)
     rays["origin"], rays["direction"], rays["cosine"] = origins, directions, 1
     scratch = new_ray_scratch()
     for first in range(0, len(rays), RAYS):

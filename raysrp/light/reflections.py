@@ -8,20 +8,19 @@ import numpy as np
 from raysrp.base.arrays import Array
 from raysrp.base.compiled import helper
 from raysrp.base.vec3 import Vec3, step
-from raysrp.light.diffuse_table import STANDS_IN, SUBTRACTED, UNUSED
+from raysrp.light.diffuse_table import STANDS_IN, SUBTRACTED, UNUSED, use_table
+from raysrp.light.facets import Hit
 from raysrp.light.force_law import diffuse_direction, specular_direction
 from raysrp.light.integrator import (
     BY_PART,
     Effort,
-    Hit,
     Integrator,
-    Path,
     enqueue,
-    make_room,
+    follow_rays,
     reflect,
-    use_table,
 )
 from raysrp.light.optics import DIFFUSE, SPECULAR
+from raysrp.light.ray_cast import RAYS, Path
 from raysrp.light.sampler import Seeds, mixed, row_phase, stratified_pair
 
 
@@ -67,7 +66,7 @@ def send_rays(tracing: Integrator, lit: Stretch, throughput: Array, first_lobe: 
         phase = row_phase(lattice, lit.row)
         anchor, density = 0.0, worth
         first, last = math.ceil(lit.start * density - phase), math.ceil(lit.stop * density - phase)
-        if (lobe == SPECULAR or effort.table_use == STANDS_IN) and worth * width > 1:
+        if (lobe == SPECULAR or tracing.table.use == STANDS_IN) and worth * width > 1:
             # A bright one gets rays of its own, which carry exactly its light. They grow more slowly than its
             # width, since a wide flat face sends its light to few places.
             root = math.sqrt(worth * width)
@@ -79,18 +78,18 @@ def send_rays(tracing: Integrator, lit: Stretch, throughput: Array, first_lobe: 
             column = np.floor(column) + 0.5 if lit.is_sampled else column
             origin = step(hit.position, column - 0.5 * (lit.start + lit.stop), lit.per_column)
             factor = rows_of(tracing, lit) / density
-            if lobe == DIFFUSE and effort.table_use != UNUSED:
-                use_table(
-                    tracing, Hit(origin, hit.normal, hit.incoming, hit.side, hit.part), factor, throughput
-                )
-                if effort.table_use != SUBTRACTED:
+            if lobe == DIFFUSE and tracing.table.use != UNUSED:
+                there = Hit(origin, hit.normal, hit.incoming, hit.side, hit.part)
+                use_table(tracing.table, tracing.optics, tracing.loads, there, factor, throughput)
+                if tracing.table.use != SUBTRACTED:
                     continue
             if lobe == SPECULAR:
                 direction = specular_direction(hit.incoming, hit.normal)
             else:
                 sine_squared, turn = stratified_pair(lattice, lit.row, k)
                 direction = diffuse_direction(hit.normal, sine_squared, turn)
-            make_room(tracing)
+            if queue.size[0] == RAYS:
+                follow_rays(tracing, np.int64(RAYS // 2))
             leaving = queue.throughputs[queue.size[0]]
             reflect(tracing.optics, hit, lobe, factor, throughput, leaving)
             own_seed = mixed(lattice, (lit.row << 40) + (int(16 * anchor) << 12) + k)

@@ -9,7 +9,7 @@ from raysrp.base.settings import Settings
 from raysrp.base.vec3 import Vec3
 from raysrp.light.defaults import rays_per_pixel
 from raysrp.light.depth_buffer import draw, new_spans
-from raysrp.light.diffuse_table import COLLECTING, NO_TABLE, STANDS_IN, SUBTRACTED, UNUSED, DiffuseTable
+from raysrp.light.diffuse_table import NO_TABLE, STANDS_IN, DiffuseTable
 from raysrp.light.from_pixels import follow_pixels
 from raysrp.light.from_rows import follow_rows, new_beam_stack
 from raysrp.light.integrator import Effort, Integrator, follow_rays, new_ray_queue
@@ -41,7 +41,7 @@ class Sunlight:
     @property
     def counts(self) -> Array:
         """The rays cast and the cells looked up so far."""
-        return self._queue.counts
+        return np.append(self._queue.cast, self.table.uses)
 
     def add_loads(self, pose: Pose, sun: Vec3, sample: Sample, loads: Array) -> None:
         array = fit_pixel_array(pose.bvh, pose.edges, sun, self.pixel, ASPECTS[self.path], sample.jitter)
@@ -67,12 +67,10 @@ def _effort(scene: Scene, optics: Optics, settings: Settings, table: DiffuseTabl
     albedo = float(np.average(optics.albedo[:, DIFFUSE], weights=scene.area_by_side))
     rays = rays_per_pixel(settings)
     diffuse = area * albedo / rays if rays and albedo else math.inf
-    specular, use = FAINTEST_SPECULAR_RAY * area, COLLECTING if len(table.keys) else UNUSED
-    if len(table.tree):
-        use = SUBTRACTED if component == "diffuse" else STANDS_IN
+    specular = FAINTEST_SPECULAR_RAY * area
     if component == "diffuse":
         specular = SPECULAR_RAY_FOR_DIFFUSE * diffuse
-    elif use == STANDS_IN:
+    elif table.use == STANDS_IN:
         specular, diffuse = RAY_WITH_TABLE * area, LOOKUP * area
     depth = 0 if component == "direct" else settings.reflections
-    return Effort(depth, (specular, diffuse), settings.reflection_stride, component != "diffuse", use)
+    return Effort(depth, (specular, diffuse), settings.reflection_stride, component != "diffuse")

@@ -17,6 +17,7 @@ from raysrp.base.channels import Samples
 from raysrp.base.settings import Settings
 from raysrp.light.cost import seconds_for_work
 from raysrp.light.defaults import with_defaults
+from raysrp.light.emission import RAYS_IN_EACH_POSE
 from raysrp.light.loads import Tracer
 from raysrp.pipeline.spectrum import OF_EDGES, Fit, Spectrum
 from raysrp.series.spectral import Spectral
@@ -77,6 +78,8 @@ class Component:
         """Of one direction. Its rays are counted, since they depend on the shape and the optics."""
         if pixel not in self._seconds:
             scene, work = self.tracer.scene, self._work * (self.trial.pixel / pixel) ** 2
+            if self.tracer.emission and not self.settings.component:
+                work[0] += RAYS_IN_EACH_POSE * len(self.tracer.emission.emitters)
             self._seconds[pixel] = seconds_for_work(
                 scene, with_defaults(scene, replace(self.settings, pixel=pixel)), *work
             )

@@ -18,7 +18,7 @@ from raysrp.spacecraft.craft import Spacecraft
 from raysrp.sweep.runner import Sweep
 
 # A table of any size gives the right force, and these figures sit in a flat optimum of the time.
-PATHS = 1_100_000  # on a face that scatters all light, for a tolerance of 0.003 over the sphere
+PATHS = 1_400_000  # on a face that scatters all light, for a tolerance of 0.003 over the sphere
 FEWEST_PATHS, MOST_PATHS, MOST_NUMBERS = 20_000, 6_000_000, 60_000_000  # the last is of their throughputs
 TORQUE_OVER_FORCE = 4.0  # their relative errors, on a typical spacecraft
 IN_A_CONE = 0.3  # of the paths, where the Sun hardly moves

@@ -17,7 +17,7 @@ from raysrp.pipeline.components import Component
 from raysrp.pipeline.judging import Verdict, judge
 from raysrp.series.interface import Series
 
-AIM = 0.87  # of a tolerance, since both the forecast and the check are uncertain
+AIM = 0.89  # of a tolerance, since both the forecast and the check are uncertain
 KEPT = 0.85  # of a tolerance: the degree is lowered until an error is this
 SLACK = 1.1  # a fit that comes this near its goal is left as it is
 BEST, NEAR_BEST = 1.04, 1.5  # times the least error that the limits allow: what is sought, and what is dear
