@@ -41,7 +41,12 @@ def helper(function: Callable[..., Any]) -> Any:
     `register_jitable` would compile it again for each kind of caller.
     """
     if not INTERPRETED:
-        options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+        options: Any = {
+            "forceinline": True,
+            "no_cpython_wrapper": True,
+            "no_cfunc_wrapper": True,
+            "_nrt": False,
+        }
         dispatcher = numba.njit(error_model="numpy", **options)(function)
         template = dispatcher.get_call_template
         # Nor should a constant argument get a version of its own.

@@ -7,7 +7,7 @@ import numpy as np
 from raysrp.base.channels import BANDS
 from raysrp.base.settings import Settings
 from raysrp.model.model import Model, contents
-from raysrp.series.accuracy import BALANCED, differences, size_without_noise
+from raysrp.series.accuracy import BALANCED, differences, mean_square, mean_square_without_noise
 from raysrp.series.optics_change import uncertainties
 
 CAUSES = {
@@ -58,9 +58,12 @@ def is_balanced(model: Model, channel: str = "torque") -> bool:
     if not record.checks:
         return False
     one, mean = record.checks, record.fine_checks or record.checks
-    size, force = (size_without_noise(one[name], mean[name]) for name in (channel, "force"))
+    (size, sigma), force = (
+        mean_square_without_noise(0 * one[channel], one[channel], mean[channel]),
+        mean_square(mean["force"]),
+    )
     diagonal = float(np.linalg.norm(np.ptp(record.design.bounds, axis=0))) if record.design else 0.0
-    return size <= force * (2 * BALANCED * diagonal) ** 2
+    return size <= max(force * (2 * BALANCED * diagonal) ** 2, 3 * sigma * record.has_noisy_checks)
 
 
 def whole_torque_error(model: Model) -> float | None:
@@ -183,6 +186,8 @@ def _remedy(model: Model, cause: str) -> str:
         return "building without --reflections and --diffuse-rays, which follows all the light"
     if model.errors.get("force_relative_rms", math.inf) <= settings.get("tolerance", 0):
         return "a lower --tolerance"
+    if "tolerance" in settings and cause == "pixel":
+        return "a --tolerance that can be reached, or a finer --pixel if you gave one"
     if "tolerance" not in settings and "torque_tolerance" in settings:
         return "a --tolerance for the force"
     if cause == "pixel":

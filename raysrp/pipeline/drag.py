@@ -134,7 +134,7 @@ def _errors(beams: _Beams, drag: DragSeries) -> dict[str, float]:
     true = {name: traced[:, beams.channels.columns[name]] for name in ("force", "torque")}
     force, torque = (sizes(drag.of_beams(name, flow, angles) - values) for name, values in true.items())
     whole, turning = sizes(true["force"]), sizes(true["torque"])
-    has_torque = turning @ turning > (whole @ whole) * (10 * BALANCED * drag.size) ** 2
+    has_torque = turning @ turning > (whole @ whole) * (100 * BALANCED * drag.size) ** 2
     return {
         "drag_force_rms": math.sqrt(np.mean(force**2)),
         "drag_force_max": float(force.max()),

@@ -31,7 +31,7 @@ class Goal(NamedTuple):
     """Relative RMS errors by channel. `floors` gives the mean squares below which they mean nothing."""
 
     tolerances: Mapping[str, float]
-    floors: Callable[[Array], Array | float] = lambda sizes: 0.0
+    floors: Callable[[Array], Array]
 
 
 class Fitted(NamedTuple):
@@ -54,6 +54,7 @@ class Fitter:
             components[0].channels,
         )
         self._aim, self._obstacle = np.full(len(self.channels), AIM**2), ""
+        self._is_at_limit = False
         self._options: dict[int, Options] = {}
 
     def fit(self) -> Fitted:
@@ -66,12 +67,12 @@ class Fitter:
             coefficients = fullest[: self.basis.terms(self.allowed.degree)]
             series = self.basis.series(coefficients, self.channels)
             with self.sweep.one_bar("Checking"):
-                verdict = judge(series, self.components, self._most, self.allowed.degree, attempt)
+                verdict = judge(series, self.components, self._tolerances(), self.allowed.degree, attempt)
             if verdict.passes or self._obstacle:
                 break
             lower = np.minimum(0.8, AIM**2 * verdict.most / (verdict.errors + 1e-300))
             failed = verdict.errors + verdict.sigmas > verdict.most
-            self._aim[failed] = (lower * np.minimum(predicted / self._most(self._sizes()), self._aim))[failed]
+            self._aim[failed] = (lower * np.minimum(predicted / self._most(), self._aim))[failed]
         if series.degree is not None:
             series = self.basis.series(self._trimmed(coefficients, verdict), self.channels)
         noise = sum(one.spectrum.noise(self.allowed.degree) for one in self.components)
@@ -104,7 +105,7 @@ class Fitter:
 
     def _plan(self, options: Sequence[Options]) -> tuple[Plan, Array]:
         """And its goal. Tolerances past the limits all have the same one: the best that those allow."""
-        most = self._most(self._sizes())
+        most = self._most()
         least = np.sum([one.errors.min(axis=0) for one in options], axis=0)
         goal = np.maximum(self._aim * most, np.where(np.isfinite(most), BEST * least, math.inf)) + 1e-300
         self._is_at_limit = bool((goal > 1.001 * self._aim * most).any())
@@ -115,6 +116,8 @@ class Fitter:
         self._obstacle = ""
         if least[worst] * (NEAR_BEST if is_dear else BEST) > most[worst]:
             self._obstacle = self._cause(options, worst, least[worst], most[worst])
+            if is_dear:
+                self._obstacle += ", and the build has stopped short of that to save time"
             spent = sum(one.seconds_spent for one in self.components)
             plan = cheapest(options, goal, max(MOST_SECONDS_IN_VAIN - spent, 0))
         elif plan.seconds > SECONDS_WORTH_TELLING:
@@ -131,10 +134,8 @@ class Fitter:
         if at_best <= 1.5 * most:
             return f"{cause} falls short"
         name, lowest = [*self.channels][channel].replace("_", " "), math.sqrt(least / self._sizes()[channel])
-        cause = f"even {cause} would fall short, at a {name} error of about {lowest:.1g}"
-        self.sweep.tell(
-            "hopeless", f"The tolerance cannot be reached: {cause}. Making the best model instead."
-        )
+        cause = f"even {cause} would fall short, with about {lowest:.1g} of the {name} as its error"
+        self.sweep.tell("hopeless", f"The tolerance cannot be reached: {cause}. Making a model all the same.")
         return cause
 
     def _each_option(self) -> list[Options]:
@@ -153,10 +154,13 @@ class Fitter:
     def _sizes(self) -> Array:
         return self.channels.totals((self._sum() ** 2).sum(axis=0))
 
-    def _most(self, sizes: Array) -> Array:
-        tolerances = np.array([self.goal.tolerances.get(name, math.inf) for name in self.channels])
-        has_size = sizes > self.goal.floors(sizes)
-        return np.where(has_size, tolerances**2 * np.where(has_size, sizes, 1), math.inf)
+    def _tolerances(self) -> Array:
+        """Infinite for a channel that has none, or nothing to measure one against."""
+        sizes, asked = self._sizes(), [self.goal.tolerances.get(name, math.inf) for name in self.channels]
+        return np.where(sizes > self.goal.floors(sizes), asked, math.inf)
+
+    def _most(self) -> Array:
+        return self._tolerances() ** 2 * (self._sizes() + 1e-300)
 
     def _trimmed(self, coefficients: Rows, verdict: Verdict) -> Rows:
         """Leaves out the highest degrees, while all that they hold fits within the errors to spare."""

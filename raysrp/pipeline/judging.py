@@ -4,7 +4,7 @@ Errors are mean squares, with one for each channel.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -43,20 +43,20 @@ class Verdict(NamedTuple):
 def judge(
     series: Series,
     components: Sequence[Component],
-    most_for: Callable[[Array], Array],
+    tolerances: Array,
     degree: int,
     attempt: int,
 ) -> Verdict:
     """The directions are doubled if the answer is in doubt. Each attempt has its own.
 
     A few checks can be lucky. So where the forecast is the higher, the two are weighted by their certainty.
-    `most_for` gives the errors that are allowed, from the mean squares of the channels.
+    `tolerances` are relative RMS errors, and infinite where a channel has none.
     """
     first, suns = components[0], np.empty((0, 3))
     checked, others = ([one for one in components if one.is_checked == flag] for flag in (True, False))
     unchecked = sum((one.spectrum.errors(degree) for one in others), np.zeros(len(first.channels)))
     predicted = np.sum([one.spectrum.errors(degree) for one in checked], axis=0)
-    held = np.isfinite(most_for(first.spectrum.signal.sum(axis=0)))
+    held = np.isfinite(tolerances)
     held[0] = True
     tracer, count = _checker(checked, np.where(held, predicted + unchecked / 2, math.inf))
     while True:
@@ -71,7 +71,7 @@ def judge(
         )
         trust = sigmas**2 / (sigmas**2 + (FORECAST_SIGMA * predicted) ** 2 + 1e-300)
         unseen = unchecked + trust * (predicted - seen).clip(0)
-        most = most_for(np.array([size_without_noise(one[name], mean[name]) for name in one.channels]))
+        most = tolerances**2 * [size_without_noise(one[name], mean[name]) + 1e-300 for name in one.channels]
         verdict = Verdict(tracer, one, mean, seen + unseen, unseen, sigmas, most)
         if (
             verdict.passes

@@ -39,7 +39,7 @@ def missed(model: Model, obstacle: str) -> ToleranceError:
     lead = f"the {setting} of {model.settings[setting]:g} was not reached"
     if setting == "torque_tolerance" and is_balanced(model, channel):
         return ToleranceError(
-            f"{lead}: this spacecraft is balanced, so it has no torque to measure an error against. The "
+            f"{lead}: this spacecraft is balanced: its torque is too small to measure an error against. The "
             "model's RMS "
             f"torque error is {model.errors[f'{channel}_rms']:.2g} m³. Give its true centre of mass, or "
             "leave out torque_tolerance.",

@@ -94,6 +94,9 @@ def error_figure(model: Model, series: dict[str, Series], truth: Samples) -> Any
     figure = new_figure(WIDTH, {1: 4.6, 2: 3.2, 3: 2.4}[len(errors)])
     nearest = KDTree(suns).query(map_directions(361, 181))[1]
     maps = {name: error[nearest] for name, error in errors.items()}
+    if record.region:
+        is_outside = record.region.beyond(map_directions(361, 181).reshape(-1, 3)).reshape(nearest.shape) > 0
+        maps = {name: np.where(is_outside, np.nan, values) for name, values in maps.items()}
     draw_row(figure.subplots(1, len(errors)), maps, "Force error (m²)", signed=False)
     return figure
 

@@ -35,7 +35,7 @@ def draw_map(panel: Any, values: Array, title: str, *, signed: bool, limit: floa
 
 def draw_row(panels: Any, maps: dict[str, Array], unit: str, *, signed: bool) -> None:
     """Several maps on one colour scale."""
-    limit = max(float(np.abs(values).max()) for values in maps.values())
+    limit = max(float(np.nanmax(np.abs(values))) for values in maps.values())
     for panel, (title, values) in zip(np.ravel(panels), maps.items(), strict=True):
         image = draw_map(panel, values, title, signed=signed, limit=limit)
     panel.figure.colorbar(image, ax=panels, label=unit, shrink=0.8, pad=0.015)

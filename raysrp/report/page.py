@@ -105,15 +105,13 @@ def _sections(model: Model) -> Iterator[tuple[str, str]]:
 def _other_radiation(model: Model) -> str:
     has_infrared = "infrared_force" in contents(model).series.channels
     heights, sun = (500e3, 20_200e3), np.array([ASTRONOMICAL_UNIT, 0, 0])
-    try:
-        with warnings.catch_warnings(action="ignore", category=RaysrpWarning):
+    states = [np.array([1, 1, 0, 0, 0, 0]) * (EARTH_RADIUS + height) / np.sqrt(2) for height in heights]
+    with warnings.catch_warnings(action="ignore", category=RaysrpWarning):  # this is no flight of the user's
+        try:
             total = RadiationPressure(model, "yaw-steering", "earth", mass=1.0)
-    except RaysrpError:  # it cannot serve for a planet
-        total = RadiationPressure(model, "yaw-steering", mass=1.0)
-    shares = [
-        total.shares(np.array([1, 1, 0, 0, 0, 0]) * (EARTH_RADIUS + height) / np.sqrt(2), sun)
-        for height in heights
-    ]
+        except RaysrpError:  # it cannot serve for a planet
+            total = RadiationPressure(model, "yaw-steering", mass=1.0)
+        shares = [total.shares(state, sun) for state in states]
     rows = [
         (name.capitalize(), *(f"{1e6 * np.linalg.norm(one[name]):.3g} µN" for one in shares))
         for name in shares[0]
@@ -132,6 +130,8 @@ def _error_sections(model: Model, truth: Samples) -> Iterator[tuple[str, str]]:
     series = charts.rivals(model, truth)
     figure = charts.error_figure(model, {"This model": contents(model).series}, truth)
     lead = "<p>The length of the force error at the stored directions.</p>"
+    if region := contents(model).record.region:
+        lead += f"<p>They all lie in the model's region, the Sun {region}.</p>"
     if contents(model).record.has_noisy_checks:
         lead += "<p>It includes the noise of those traces, which the RMS figures leave out.</p>"
     yield "Where the error lies", lead + image(figure, "Force error by Sun direction")

@@ -10,7 +10,7 @@ from raysrp.series.interface import Series
 from raysrp.series.jointed import Jointed, Posed
 from raysrp.series.record import Record
 
-BALANCED = 1e-4  # of the diagonal: an RMS lever arm below this leaves no torque to measure an error against
+BALANCED = 1e-5  # of the diagonal: an RMS lever arm below this leaves no torque to measure an error against
 
 
 def differences(name: str, values: Rows, reference: Rows) -> dict[str, float]:

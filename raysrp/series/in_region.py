@@ -24,6 +24,8 @@ from raysrp.series.spectral import Spectral
 
 HIGHEST_DEGREE, HIGHEST_WAVENUMBER = 160, 1500  # more than an adaptive series has knots for
 COPY_ERROR = 0.12  # of the tolerance, that copying into an adaptive series may add
+# The fit reaches past the region, so that no triangle in it holds the bend into the outside.
+_MARGIN, _SMALLEST_TRIANGLE = 0.02, 0.002  # of its width, and in radians
 _SPARE_ORDERS = 2  # on each ring, past those that its length calls for
 _PROBES = np.array([[1, 1, 1], [2, 6, 1], [2, 1, 6], [6, 2, 1]])  # barycentric, away from a triangle's knots
 
@@ -32,7 +34,11 @@ class InRegion(Spectral):
     """`outside` is the series for all other directions. `tolerances` are relative RMS errors by channel."""
 
     def __init__(self, region: Region, outside: Series, tolerances: Mapping[str, float]) -> None:
-        self.region, self.outside, self.tolerances = region, outside, tolerances
+        self.asked, self.outside, self.tolerances = region, outside, tolerances
+        margin = _MARGIN * (region.high - region.low) + _SMALLEST_TRIANGLE
+        self.region = region = Region(
+            region.axis, max(region.low - margin, 0), min(region.high + margin, math.pi)
+        )
         self._middle, self._half = math.cos(region.low) - region.fraction, region.fraction  # of cos θ
         self._widest = math.sin(np.clip(math.pi / 2, region.low, region.high))
         # Polynomials resolve least about the middle. This is the wavenumber that each power adds there.
@@ -56,7 +62,7 @@ class InRegion(Spectral):
         return (orders < 0) + 2 * (orders % 2)
 
     def spread(self, count: int, shift: float) -> Vectors:
-        return self.region.spread(count, shift)
+        return self.asked.spread(count, shift)
 
     def directions(self, degree: int) -> Vectors:
         cosines, _, counts = self._rings(degree)
@@ -96,7 +102,7 @@ class InRegion(Spectral):
         allowed[0] = min(
             allowed[0], 1e-4 * sizes[0]
         )  # so that a force with no tolerance is still copied well
-        return _copied(values_at, channels, self.region, COPY_ERROR**2 * allowed)
+        return _copied(values_at, channels, self.asked, COPY_ERROR**2 * allowed)
 
     def values(self, coefficients: Rows, channels: Channels, suns: Vectors) -> Rows:
         x, y, z = self.region.axes @ suns.T

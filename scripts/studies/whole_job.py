@@ -26,7 +26,7 @@ from studies.real_meshes import MORE_NASA, NASA, real_meshes, repainted
 TOLERANCE = 0.003
 SUNS, TRUE_RAYS = spread_on_sphere(500, 0.77), 80_000
 DEGREES, TRIAL_RAYS = (25, 29, 33, 39, 45, 53), 24_000
-# The degree and the rays that `_peer_settings` found, since its search takes far longer than the race.
+# The degree and the rays that just meet the tolerance. `_peer_settings` finds them for other meshes, slowly.
 PEER_SETTINGS = {
     "TESS": (29, 21_900),
     "GOES": (29, 48_200),
@@ -146,7 +146,9 @@ def to_tolerance(lro_path: Path) -> str:
     for name, craft in _meshes(lro_path).items():
         truth = _grey_truth(lro_path, name)
         degree, rays = PEER_SETTINGS.get(name) or _peer_settings(craft, truth[..., :3])
-        runs = [[_to_tolerance(craft), _timed(partial(_peer_job, craft, degree, rays))] for _ in range(2)]
+        runs: list[Any] = [
+            [_to_tolerance(craft), _timed(partial(_peer_job, craft, degree, rays))] for _ in range(2)
+        ]
         ours, theirs = (min(run[k][1] for run in runs) for k in range(2))
         (model, _), (fitted, _) = runs[0]
         times = [f"{ours:.1f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}×"]
