@@ -8,6 +8,8 @@ import math
 import threading
 from concurrent.futures import Future
 from dataclasses import replace
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -25,7 +27,8 @@ from raysrp.light.sunlight import Sunlight
 
 PLACES_IN_A_CELL = 20  # with fewer, looking them up is noisy; with more, a cell mixes unlike places
 PATHS_IN_A_PIXEL = 1.5  # with more, those of one direction would share a cell
-NUMBERS_IN_A_CHUNK = 400_000  # of the loads of the paths that a thread follows at a time
+NUMBERS_AT_ONCE = 400_000  # of the loads of the paths that a thread follows at a time
+CHUNKS = 32  # of the work, for threads to share
 _BLOCK = 64  # the halves take turns by so many paths, since those in a row are not independent
 
 
@@ -42,23 +45,20 @@ class DiffusePaths:
     def __init__(self, scene: Scene, optics: Optics, settings: Settings) -> None:
         self._at_rest, self._optics, self._settings = scene.at_rest, optics, settings
         keys, self._places, self._suns = _lit_places(scene, optics, settings)
-        order, entries = (
-            np.argsort(keys[: len(keys) // PLACES_IN_A_CELL * PLACES_IN_A_CELL]),
-            len(optics.bases),
-        )
+        order = np.argsort(keys[: len(keys) // PLACES_IN_A_CELL * PLACES_IN_A_CELL])
         self._members: Array = order.reshape(-1, PLACES_IN_A_CELL)
         starts = keys[self._members[:, 0]] if len(order) else np.zeros(1, np.int64)
-        self._table = new_table(STANDS_IN, scene.size)._replace(
-            tree=tree_of(starts), loads=np.zeros((len(starts), entries, 6), np.float32)
-        )
-        self._cells_in_a_chunk = math.ceil(NUMBERS_IN_A_CHUNK / (7 * entries * PLACES_IN_A_CELL))
-        self._chunks: list[Future[Array]] = [Future() for _ in self._members[:: self._cells_in_a_chunk]]
+        loads = np.zeros((len(starts), len(optics.bases), 6), np.float32)
+        self._table = new_table(STANDS_IN, scene.size)._replace(tree=tree_of(starts), loads=loads)
+        step = math.ceil(NUMBERS_AT_ONCE / (7 * len(optics.bases) * PLACES_IN_A_CELL))
+        self._batches = [slice(first, first + step) for first in range(0, len(self._members), step)]
+        self._chunks: list[Future[Array]] = [Future() for _ in self._batches[:CHUNKS]]
         self._unclaimed = enumerate(self._chunks)
 
     def table(self) -> DiffuseTable:
         for number, chunk in self._unclaimed:
             try:
-                chunk.set_result(self._follow(number))
+                chunk.set_result(reduce(add, map(self._follow, self._batches[number::CHUNKS])))
             except BaseException as error:  # such as Ctrl-C; nobody may be left waiting
                 chunk.set_exception(error)
                 raise
@@ -79,26 +79,11 @@ class DiffusePaths:
     def is_spoilt(self) -> bool:
         return any(chunk.done() and chunk.exception() for chunk in self._chunks)
 
-    def _follow(self, chunk: int) -> Array:
+    def _follow(self, cells: slice) -> Array:
         """Fill some cells, and give their part of what the table misses."""
-        cells, bases = (
-            slice(chunk * self._cells_in_a_chunk, (chunk + 1) * self._cells_in_a_chunk),
-            self._optics.bases,
-        )
-        members = self._members[cells]
-        loads: Array
-        loads, effort = (
-            np.zeros((members.size, len(bases), 7)),
-            Effort(self._settings.reflections, (1.0, 1.0)),
-        )
-        bvh, facets, *_ = self._at_rest
-        tracing = Integrator(bvh, facets, self._optics, effort, loads, new_ray_queue(len(bases)))
-        # NumPy is fastest along the last axis, so from here on that one runs over the cells.
-        rows = np.arange(members.size).reshape(PLACES_IN_A_CELL, -1).T
-        seed, places = np.uint64(self._settings.seed), self._places[members.ravel()]
-        emit(tracing, places.astype(float), members.ravel(), rows.ravel(), False, 1.0, seed)
-        follow_rays(tracing, 0)
-        loads = loads[..., :6].transpose(1, 2, 0).copy().reshape(len(bases), 6, PLACES_IN_A_CELL, -1)
+        members, bases = self._members[cells], self._optics.bases
+        places = self._places[members.ravel()]
+        loads = self._loads_from(places, members)
         leaving = places[:, 6:].reshape(*members.shape, -1).T[:, None].astype(float)
         # No place may be all of its cell, nor may a band that does not leave it count for nothing.
         weights = leaving[bases] + 0.01 * leaving[bases].mean(axis=2, keepdims=True) + 1e-30
@@ -113,6 +98,24 @@ class DiffusePaths:
         groups = (self._suns[members.T] + count * (members.T // _BLOCK % 2)).ravel()
         sums = [np.bincount(groups, column, 2 * count) for column in missed.reshape(-1, members.size)]
         return np.transpose(sums).reshape(2 * count, -1, 6)
+
+    def _loads_from(self, places: Array, members: Array) -> Array:
+        """Shape (entries, 6, places in a cell, cells), since NumPy is fastest along a long last axis."""
+        entries, (bvh, facets, *_) = len(self._optics.bases), self._at_rest
+        loads, effort = np.zeros((members.size, entries, 7)), Effort(self._settings.reflections, (1.0, 1.0))
+        tracing = Integrator(bvh, facets, self._optics, effort, loads, new_ray_queue(entries))
+        rows = np.arange(members.size).reshape(PLACES_IN_A_CELL, -1).T
+        emit(
+            tracing,
+            places.astype(float),
+            members.ravel(),
+            rows.ravel(),
+            False,
+            1.0,
+            np.uint64(self._settings.seed),
+        )
+        follow_rays(tracing, 0)
+        return loads[..., :6].transpose(1, 2, 0).copy().reshape(entries, 6, PLACES_IN_A_CELL, -1)
 
 
 def _lit_places(scene: Scene, optics: Optics, settings: Settings) -> tuple[Array, Array, Array]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from raysrp.base.settings import Settings
+from raysrp.light.cost import lit_area
 from raysrp.light.diffuse_paths import PATHS_IN_A_PIXEL, Lighting
 from raysrp.light.loads import Tracer
 from raysrp.light.optics import DIFFUSE
@@ -41,6 +42,7 @@ class MissedByTable(Component):
         direct = Tracer(craft, replace(settings, component="direct", pixel=craft.size / 100))
         with sweep.quietly():
             lit = sweep.samples(direct, basis.spread(16, 0.1))["area"].mean()
+        lit = max(lit, lit_area(direct.scene) / 20)  # so coarse a pixel may miss a small body on long booms
         suns = basis.directions(grid := GRID * basis.trial_scale)
         variety = 1 - float(np.linalg.norm(suns.mean(axis=0))) ** 2
         if variety < 0.05:  # the same cells are lit from every direction, so their noise is a constant

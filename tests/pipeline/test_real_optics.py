@@ -71,6 +71,21 @@ def test_a_trapped_path_gives_no_more_than_its_own_momentum(name):
         assert np.linalg.norm(force.std(axis=0)) < 2 / np.sqrt(100)  # of the 100 paths that enter its 1 m²
 
 
+@pytest.mark.parametrize("material", [Material(0, 0), Material(1, 0)])
+def test_a_cup_that_scatters_nothing(material):
+    mesh, suns = open_box([1, 1.3, 0.6]), spread_on_sphere(60, 0.9)
+    model = raysrp.build(craft_of((mesh, material)), tolerance=0.01)
+    assert true_errors(model, suns, counted(mesh, material, suns, 150))[0] < 0.011
+
+
+def test_sensitivities_pass_through_the_table():
+    mesh, suns = open_box([1, 1.3, 1.5]), spread_on_sphere(30, 0.9)
+    model = raysrp.build(craft_of((mesh, Material(0.2, 0.6))), tolerance=0.005, sensitivities=True)
+    more, less = (counted(mesh, Material(0.2, diffuse), suns, 250)[0][:, :3] for diffuse in (0.65, 0.55))
+    true = (more - less) / 0.1
+    assert np.linalg.norm(model.sensitivity(suns)["m0.diffuse"] - true) < 0.06 * np.linalg.norm(true)
+
+
 def test_the_table_does_not_depend_on_the_workers():
     models = (
         raysrp.build(craft_of((open_box([1, 1, 1]), Material.like("gold-mli"))), tolerance=0.01, workers=n)
