@@ -41,7 +41,7 @@ def fit_drag(
     linkage = surface_of(craft).linkage
     joints = [
         FreeJoint(link.name, link.limits if link.limits and np.ptp(link.limits) else None, link.angle)
-        for link in linkage.links
+        for link in {link.name: link for link in linkage.links}.values()  # namesakes turn as one joint
         if link.hinge or link.name in free
     ]
     across = float(np.clip(craft.size / pixel if pixel else math.inf, FEWEST_PIXELS_ACROSS, PIXELS_ACROSS))

@@ -141,6 +141,19 @@ def test_joints_turn_their_parts_in_the_flow(kind, tmp_path):
             model.drag_force(velocity, GAS)
 
 
+def test_two_wings_that_share_a_joint_s_name():
+    joint, sun = Joint(axis=[0, 1, 0], track=UP, name="wings"), unit([1, 0, 1])
+    wings = [quad([-0.5, y, 0], [1, 0, 0], [0, 2, 0]) for y in (1, -3)]
+    parts = [Part(f"w{k}", wing, material="foil", joint=joint) for k, wing in enumerate(wings)]
+    bus = Part("bus", box([1, 1, 1]), material="foil")
+    model = raysrp.build(Spacecraft(parts=[bus, *parts], materials=MATERIALS), 2, pixel=0.1, drag=True)
+    turn = trimesh.transformations.rotation_matrix(np.pi / 4, [0, 1, 0])
+    posed = trimesh.util.concatenate([bus.mesh, *(wing.copy().apply_transform(turn) for wing in wings)])
+    velocity = 7600 * unit([1, 0.4, 0.2])
+    force, _, _ = by_test_particles(posed, velocity, GAS, 400_000)
+    assert_within(model.drag_force(velocity, GAS, sun=sun), force, 0.02)
+
+
 def test_three_tracking_wings_get_the_mean_of_their_shadows(tmp_path):
     joint, normal = Joint(axis=[0, 1, 0], track=UP), unit([1, 0, 2])
     parts = [
