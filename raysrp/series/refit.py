@@ -105,7 +105,8 @@ def _held_still(record: Record, series: Jointed, angles: Array) -> Record:
     motions = linkage.from_rest(np.eye(3)[:1], at_rest | pose)
     record = replace(record, center_of_mass=record.center_of_mass + linkage.shift_of_centre(motions)[0])
     if any(link.hinge for link in links):
-        return replace(record, linkage=Linkage(links, []))
+        moments = {link: motions[0, link] @ moment for link, moment in linkage.moments.items()}
+        return replace(record, linkage=Linkage(links, [], moments))
     return replace(record, linkage=None, held=None)
 
 

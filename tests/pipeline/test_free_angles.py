@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import raysrp
 from raysrp.pipeline import free_angles
-from tests.gimbal import by_hand, gimballed
+from tests.gimbal import ALPHA, BETA, by_hand, gimballed, turned
 from tests.helpers import AU, central_differences, random_suns, refused
 
 POSE = {"alpha": 0.7, "beta": -0.4}
@@ -137,6 +137,19 @@ def test_freezing_moves_the_centre_of_mass_with_the_parts(free_model, tmp_path):
     )
     with h5py.File(tmp_path / "frozen.h5") as file:
         assert_allclose(file.attrs["center_of_mass"], by_hand(1.5, 0.8).center_of_mass, atol=1e-12)
+
+
+def test_frozen_its_tracking_joint_still_moves_the_centre_of_mass(tmp_path):
+    model = raysrp.build(gimballed(tracking=True), 8, free=["alpha"], pixel=0.08)
+    model.freeze({"alpha": 0.5}).save(tmp_path / "a.h5")
+    frozen = raysrp.load_model(tmp_path / "a.h5")
+    sun = (
+        turned(turned(np.add([0, 0, 1], BETA.pivot), BETA, 0.9) - BETA.pivot + ALPHA.pivot, ALPHA, 0.5)
+        - ALPHA.pivot
+    )
+    force, torque = frozen.force(sun), frozen.torque(sun)
+    centre = frozen.center_of_pressure(sun) - np.cross(force, torque) / (force @ force)
+    assert_allclose(centre, by_hand(0.5, 0.9).center_of_mass, atol=1e-9)
 
 
 def test_a_body_whose_noise_exceeds_its_goal_stops_being_refined(monkeypatch):
