@@ -11,6 +11,7 @@ from raysrp.base.settings import Settings
 from raysrp.light.defaults import rays_per_pixel
 from raysrp.light.scene import Scene
 
+_IN_A_FIT = 120e-6  # seconds for storing a direction and fitting to it
 _DIRECTION, _LOOKUP, _POSING = 60e-6, 150e-9, 15e-9  # seconds; the last is for each triangle
 # Seconds for each triangle, for each pixel's length of edge, and for each lit pixel.
 _FIRST_HITS = {"scan": (20e-9, 22e-9, 0.0), "raster": (2.5e-9, 3e-9, 12e-9), "embree": (0.0, 0.0, 500e-9)}
@@ -43,7 +44,7 @@ def seconds_for_work(scene: Scene, settings: Settings, rays: float, lookups: flo
     """The same, where the rays and the diffuse table's lookups of a direction have been counted."""
     first_hits = seconds_per_direction(scene, replace(settings, component="direct"))
     posing = (_DIRECTION + _POSING * len(scene.faces)) * (len(scene.body_links) > 1)
-    return posing + first_hits + rays * 1.8 * _seconds_per_ray(scene) + lookups * _LOOKUP
+    return _IN_A_FIT + posing + first_hits + rays * 1.8 * _seconds_per_ray(scene) + lookups * _LOOKUP
 
 
 def _seconds_per_ray(scene: Scene) -> float:

@@ -13,12 +13,13 @@ WIDEST_DEFAULT_STRIDE = 8
 # while the edges, laid end to end in units of the diagonal, outnumber the rows. From `scripts/benchmark.py
 # first-hits`.
 _TRIANGLES_PER_ROW, _WITHOUT_REFLECTIONS = 40, 4
+_RASTER_IN_A_FIT = 160  # pixels across
 
 
 def with_defaults(scene: Scene, settings: Settings) -> Settings:
     """What decides a traced value, with the pixel, the path and the stride chosen."""
     pixel = _pixel(scene, settings)
-    path, stride = _first_hits(scene, settings, pixel), _stride(scene, settings, pixel)
+    path, stride = first_hits_for(scene, settings, pixel), _stride(scene, settings, pixel)
     return settings.only_tracing(pixel=pixel, first_hits=path, reflection_stride=stride)
 
 
@@ -35,10 +36,12 @@ def _pixel(scene: Scene, settings: Settings) -> float:
     return pixel
 
 
-def _first_hits(scene: Scene, settings: Settings, pixel: float) -> str:
+def first_hits_for(scene: Scene, settings: Settings, pixel: float) -> str:
     if settings.first_hits != "auto":
         return settings.first_hits
     crossover = min(len(scene.faces) / _TRIANGLES_PER_ROW, 1.2 * scene.edge_length / scene.size)
+    if settings.diffuse_table:  # a fit needs many directions however good each is, which favours the quicker
+        crossover = max(crossover, min(2.2 * crossover, _RASTER_IN_A_FIT))
     has_reflections = settings.reflections and settings.component != "direct"
     return (
         "raster"

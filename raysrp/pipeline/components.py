@@ -16,7 +16,7 @@ from raysrp.base.arrays import Array, Vectors
 from raysrp.base.channels import Samples
 from raysrp.base.settings import Settings
 from raysrp.light.cost import seconds_for_work
-from raysrp.light.defaults import with_defaults
+from raysrp.light.defaults import first_hits_for, with_defaults
 from raysrp.light.emission import RAYS_IN_EACH_POSE
 from raysrp.light.loads import Tracer
 from raysrp.pipeline.spectrum import OF_EDGES, Fit, Spectrum
@@ -26,6 +26,7 @@ from raysrp.sweep.runner import Sweep
 
 # The power of the pixel by which a trace's noise falls. Measured on real meshes.
 NOISE_DECAY = {None: 1.25, "diffuse": 1.05}
+NOISE_OF_SCAN = 0.6  # over that of the depth buffer, as mean squares
 FEWEST_REPEATS, COUNTED = 32, 8  # directions
 
 
@@ -67,7 +68,14 @@ class Component:
     def noise(self, pixels: Array) -> Array:
         """Of one trace, with a row for each pixel."""
         finest = min(self.fits, key=lambda fit: fit.pixel)
-        return finest.noise * (pixels[:, None] / finest.pixel) ** (2 * NOISE_DECAY[self.settings.component])
+        factors = (pixels / finest.pixel) ** (2 * NOISE_DECAY[self.settings.component])
+        if not self.settings.component:
+            *others, own = (
+                first_hits_for(self.tracer.scene, self.settings, pixel) == "scan"
+                for pixel in (*pixels.tolist(), finest.pixel)
+            )
+            factors *= NOISE_OF_SCAN ** (np.array(others) - float(own))
+        return finest.noise * factors[:, None]
 
     def directions(self, grid: int) -> float:
         """About how many that grid has."""

@@ -32,7 +32,7 @@ class TailLaw(NamedTuple):
     unfiltered: int = 0  # how many degrees count as real, whatever was measured
 
 
-OF_EDGES = TailLaw(1.4, 3, 8.0)  # one edge of a shadow alone would give 1.5
+OF_EDGES = TailLaw(1.25, 3, 8.0)  # one edge of a shadow alone would give 1.5
 # What a table of diffuse light misses. Its own noise lies in the lowest degrees, where its paths cannot show
 # it.
 OF_CREVICES = TailLaw(0.85, 1, 0.3, 2)

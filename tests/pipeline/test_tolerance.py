@@ -163,7 +163,7 @@ def test_workers_and_a_resume_change_nothing_and_no_trace_is_made_twice(lopsided
     undisturbed, seen, trace = raysrp.build(lopsided, tolerance=0.01, workers=3), [], Tracer.trace
 
     def failing_once(tracer, suns):
-        if 1000 < len(seen) < stop:
+        if 400 < len(seen) < stop:
             raise ZeroDivisionError
         seen.extend((tracer.settings, *sun) for sun in suns)
         return trace(tracer, suns)
