@@ -5,8 +5,7 @@ by the axis that they face, and then along a Z-curve (Morton, 1966). A cell is a
 holds a fixed number of the places which sunlight reaches. So no cell is empty, and cells are smallest where
 most light falls.
 
-A cell mixes crevices that are lit from unlike directions, so the table is a little wrong. It serves as a
-control
+A cell mixes crevices that are lit from unlike directions, so the table is a little wrong. It is a control
 variate: it holds the fine detail of the diffuse force, and the smooth part that it misses is fitted.
 """
 
@@ -22,10 +21,8 @@ from raysrp.light.facets import Hit
 from raysrp.light.optics import DIFFUSE, Optics, fraction_of
 
 _STEPS, _BRANCHES = 1 << 16, 8  # across the spacecraft, and of the search tree
-_SPACED = (np.arange(256)[:, None] >> np.arange(8) & 1) @ 8 ** np.arange(
-    8
-)  # each byte, with room for two more
-
+# The bits of each byte, with room for two others after each.
+_SPACED = (np.arange(256)[:, None] >> np.arange(8) & 1) @ 8 ** np.arange(8)
 
 # What a trace does with the table. It has none; or adds what it holds in place of diffuse rays; or follows
 # those rays and takes away what it holds; or only collects the places that they would leave.

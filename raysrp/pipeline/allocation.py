@@ -18,10 +18,8 @@ from raysrp.pipeline.components import FEWEST_REPEATS, Component, Sampling
 from raysrp.series.spectral import Spectral
 
 COARSEST_PIXELS_ACROSS, FINEST_PIXELS_ACROSS = 24, 4096
-LONGEST_STEPS = (
-    (40.0, 0.0),
-    (5.0, 10.0),
-)  # a fit takes at most so many times those before it, plus so many seconds
+# A fit takes at most so many times as long as those before it, plus so many seconds.
+LONGEST_STEPS = (40.0, 0.0), (5.0, 10.0)
 
 
 class Allowed:

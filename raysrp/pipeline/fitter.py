@@ -17,9 +17,9 @@ from raysrp.pipeline.components import Component
 from raysrp.pipeline.judging import Verdict, judge
 from raysrp.series.interface import Series
 
-AIM = 0.85  # of a tolerance, since both the forecast and the check are uncertain
+AIM = 0.89  # of a tolerance, since both the forecast and the check are uncertain
 KEPT = 0.85  # of a tolerance: the degree is lowered until an error is this
-SLACK = 1.2  # a fit that comes this near its goal is left as it is
+SLACK = 1.24  # a fit that comes this near its goal is checked first, which is cheaper than another fit
 BEST, NEAR_BEST = 1.04, 1.5  # times the least error that the limits allow: what is sought, and what is dear
 FASTEST_DECAY = 2.0  # with a shadow or an edge in view, the series' error falls no faster than this power
 MOST_SECONDS_IN_VAIN = 100.0  # of the cost's formula, for the best model that misses its tolerance

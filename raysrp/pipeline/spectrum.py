@@ -17,10 +17,8 @@ from raysrp.series.spectral import Spectral
 ALIASING = 0.5  # the squared error that comes back into a fit from what it cannot hold, over the latter's own
 NOISE_SIGMA = 0.3  # the standard error of a measured noise, over that noise
 _CLEAR = 1.0  # standard errors, past which a degree stands out from the noise
-_PRIOR_TERMS, _WEAKEST = (
-    3.0,
-    0.05,
-)  # a kind of term counts as average until so many show otherwise; and at least
+_PRIOR_TERMS = 3.0  # a kind of term counts as average until so many show otherwise
+_WEAKEST = 0.05  # of the average, that any kind counts as
 
 
 class TailLaw(NamedTuple):
@@ -32,9 +30,8 @@ class TailLaw(NamedTuple):
     unfiltered: int = 0  # how many degrees count as real, whatever was measured
 
 
-OF_EDGES = TailLaw(1.25, 3, 8.0)  # one edge of a shadow alone would give 1.5
-# What a table of diffuse light misses. Its own noise lies in the lowest degrees, where its paths cannot show
-# it.
+OF_EDGES = TailLaw(1.4, 3, 8.0)  # one edge of a shadow alone would give 1.5
+# What a diffuse table misses. Its own noise lies in the lowest degrees, where its paths cannot show it.
 OF_CREVICES = TailLaw(0.85, 1, 0.3, 2)
 
 
@@ -74,11 +71,11 @@ class Spectrum:
         noise = self._kept * self._for_terms(self._noise / self._widths)
         return self.channels.totals(noise[: self.basis.terms(degree)].sum(axis=0))
 
-    def power(self, degree: int, decay: float | None = None) -> Array:
+    def _power(self, degree: int) -> Array:
         """Of each degree up to this one: measured up to the grid's, and predicted beyond."""
         if degree <= self.grid:
             return self.signal[: degree + 1]
-        return np.vstack([self.signal, self._law(np.arange(self.grid + 1, degree + 1), decay)])
+        return np.vstack([self.signal, self._law(np.arange(self.grid + 1, degree + 1))])
 
     def tail(self, degree: int, decay: float | None = None) -> Array:
         """What lies past that degree."""
@@ -90,7 +87,7 @@ class Spectrum:
     def errors(self, highest_degree: int, grid: int = -1, noises: Array | None = None) -> Array:
         """Of the filtered fit; or with one more on that grid, for each row of `noises` in one term."""
         degree = min(max(grid, self.grid), highest_degree)
-        power, precision = self.power(degree), np.zeros((degree + 1, len(self.channels)))
+        power, precision = self._power(degree), np.zeros((degree + 1, len(self.channels)))
         precision[: self.grid + 1] = self._precision[: degree + 1]
         if noises is not None:
             further = 1 / (noises + self._aliasing(grid) + 1e-300)
