@@ -38,15 +38,13 @@ class Region(NamedTuple):
         if not 0 <= low < high <= math.pi + _ROUNDING:
             raise RaysrpError(
                 f"the region runs from {math.degrees(low):g}° to {math.degrees(high):g}°, but its angles "
-                "must "
-                "rise, from at least 0° to at most 180°. They are radians in Python, and degrees in a "
+                "must rise, from at least 0° to at most 180°. They are radians in Python, and degrees in a "
                 "command."
             )
         if high - low < NARROWEST - _ROUNDING:
             raise RaysrpError(
                 f"the region is {math.degrees(high - low):.3g}° wide, and the limit is 0.5°, which is the "
-                "width "
-                "of the Sun. Its angles are radians in Python, and degrees in a command."
+                "width of the Sun. Its angles are radians in Python, and degrees in a command."
             )
         return cls(tuple(axis.tolist()), low, min(high, math.pi))
 

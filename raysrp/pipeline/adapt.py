@@ -169,8 +169,9 @@ class Adaptation:
 
     def _probe(self, series: Adaptive, goal: float) -> Adaptive:
         """Each set of probes is met in full. Another follows if one showed an error near the goal."""
+        hard = hard_directions(self.craft)
         for shift in (0.21, 0.57, 0.83):
-            suns = np.vstack([spread_on_sphere(PROBES, shift), hard_directions(self.craft)])
+            suns = np.vstack([spread_on_sphere(PROBES, shift), hard])
             probes = self.sweep.samples(self.tracer, suns)
             worst = 0.0
             while True:

@@ -17,6 +17,7 @@ from raysrp.light.loads import Tracer
 from raysrp.light.scene import scene_of
 from raysrp.pipeline.adapt import Adaptation
 from raysrp.pipeline.hard_directions import hard_checks
+from raysrp.series.interface import all_values
 from raysrp.series.jointed import Body, FreeJoint, Jointed, Posed
 from raysrp.series.quadrature import fit_harmonics, grid_directions
 from raysrp.series.record import Record
@@ -52,7 +53,7 @@ def fit_free(
     nothing = np.zeros((tracer.channels.width, *[1] * len(joints), 2, 1, 1))
     apart, by_pose = Jointed(joints, bodies, nothing, tracer.channels), []
     for pose, values in zip(poses, traced.values.reshape(len(poses), len(suns), -1), strict=True):
-        alone = np.hstack([Posed(apart, pose[None]).values(name, suns) for name in tracer.channels])
+        alone = all_values(Posed(apart, pose[None]), suns)
         by_pose.append(fit_harmonics(values - alone, degree))
     series = Jointed(joints, bodies, over_angles(joints, nodes, by_pose), tracer.channels)
 

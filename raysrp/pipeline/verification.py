@@ -40,9 +40,8 @@ def missed(model: Model, obstacle: str) -> ToleranceError:
     if setting == "torque_tolerance" and is_balanced(model, channel):
         return ToleranceError(
             f"{lead}: this spacecraft is balanced: its torque is too small to measure an error against. The "
-            "model's RMS "
-            f"torque error is {model.errors[f'{channel}_rms']:.2g} m³. Give its true centre of mass, or "
-            "leave out torque_tolerance.",
+            f"model's RMS torque error is {model.errors[f'{channel}_rms']:.2g} m³. Give its true centre of "
+            "mass, or leave out torque_tolerance.",
             model,
         )
     degree = "" if model.degree is None else f", of degree {model.degree},"
