@@ -11,7 +11,7 @@ from environment import ROOT, prepare
 TESTS = [
     "light/test_closed_forms.py",
     "pipeline/test_build.py",
-    "formats/test_hdf5.py",
+    "model/test_hdf5.py",
     "spacecraft/test_obj.py",
 ]
 

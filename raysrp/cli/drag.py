@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from raysrp.cli.common import Arguments, angles_of, given
 
 if TYPE_CHECKING:
-    from raysrp.base.gas import Gas
     from raysrp.model.model import Model
+    from raysrp.physics.gas import Gas
 
 MEANINGS = {
     "drag_force": "m² (times ½ρv² gives N)",
@@ -31,7 +31,7 @@ def add_gas(parser: argparse.ArgumentParser) -> None:
 
 
 def gas_of(arguments: Arguments) -> "Gas":
-    from raysrp.series.drag_summary import LOW_ORBIT_GAS
+    from raysrp.record.drag_summary import LOW_ORBIT_GAS
 
     return replace(LOW_ORBIT_GAS, **given(arguments, "temperature", "molar_mass"))
 

@@ -22,7 +22,7 @@ from raysrp.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from raysrp.estimation.orbit_fit import OrbitFit
+    from raysrp.gnss.orbit_fit import OrbitFit
 
 _AXES = ("radial", "along_track", "cross_track")
 _COLUMNS = ("Satellite", "Positions", "First", "Last", "SVN", "Block", "Mass in kg", "Power in W")
@@ -74,7 +74,7 @@ def satellite_files(arguments: Arguments) -> list[str]:
 
 
 def _list(arguments: Arguments, asked: list[str]) -> int:
-    from raysrp.formats.sp3 import satellite_name
+    from raysrp.ephemeris.readers.sp3 import satellite_name
 
     rows = raysrp.list_satellites(arguments.sp3, **given(arguments, "metadata", "block", "start", "end"))
     rows = [row for row in rows if not asked or row["satellite"] in map(satellite_name, asked)]
@@ -100,10 +100,10 @@ def _fit(arguments: Arguments) -> int:
         raise RaysrpError("a fit needs --model, such as cannonball, ecom1 or a model's file.")
 
     from raysrp.base.files import check_writable
-    from raysrp.estimation.fleet import Fleet
-    from raysrp.estimation.orbit_fit import fit_track
-    from raysrp.estimation.satellite_forces import SatelliteForces
-    from raysrp.formats.sp3 import SatelliteError
+    from raysrp.ephemeris.readers.sp3 import SatelliteError
+    from raysrp.gnss.fleet import Fleet
+    from raysrp.gnss.orbit_fit import fit_track
+    from raysrp.gnss.satellite_forces import SatelliteForces
     from raysrp.report import canvas
     from raysrp.report.residuals import residual_figure
     from raysrp.spacecraft.plate_list import is_plate_list
@@ -166,7 +166,7 @@ def _as_json(fit: "OrbitFit") -> dict[str, Any]:
 
 
 def _parameter_rows(parameters: dict[str, float], fit: "OrbitFit | None" = None) -> list[list[str]]:
-    from raysrp.estimation.parameters import UNITS
+    from raysrp.gnss.parameters import UNITS
 
     return [
         [

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
 
 
 def inspect(arguments: Arguments) -> None:
-    from raysrp.base.angles import checked_angles
     from raysrp.base.directions import unit_vectors
+    from raysrp.physics.angles import checked_angles
     from raysrp.report import canvas
     from raysrp.report.inspection import inspection_figure
     from raysrp.spacecraft.craft import surface_of

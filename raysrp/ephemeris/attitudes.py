@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from raysrp.attitude.laws import AttitudeLaw
 from raysrp.base.arrays import Array, Matrices
 from raysrp.base.constants import EARTH_GM
 from raysrp.base.errors import located
+from raysrp.ephemeris import sky
 from raysrp.ephemeris.coverage import Stretch
 from raysrp.ephemeris.frames import attitude_axes
 from raysrp.ephemeris.interpolation import attitude_between, rates_miss
-from raysrp.orbit import sky
-from raysrp.orbit.attitude import AttitudeLaw
 
 TOLERANCE = np.radians(0.2)
 _STEADY = np.radians(1)  # by which a satellite that follows nominal yaw may drift from it in a step

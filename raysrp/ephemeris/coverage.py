@@ -8,8 +8,8 @@ import numpy as np
 from raysrp.base import limits
 from raysrp.base.arrays import Array
 from raysrp.base.errors import RaysrpError, located
+from raysrp.ephemeris.readers.segments import AttitudeSegment, OrbitSegment
 from raysrp.ephemeris.time_systems import labels_of, tai_of
-from raysrp.formats.ephemeris import AttitudeSegment, OrbitSegment
 
 HOLE = 10  # times the widest step that a segment keeps up
 STEP = 60.0  # seconds between results, where no file sets them

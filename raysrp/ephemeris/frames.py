@@ -8,7 +8,7 @@ from raysrp.base.arrays import Array, Matrices
 from raysrp.base.constants import EARTH_RATE
 from raysrp.base.errors import RaysrpError, import_extra
 from raysrp.base.rotations import rotate
-from raysrp.orbit import sky
+from raysrp.ephemeris import sky
 
 # Within each, the frames differ by less than 1″, which moves no force.
 _SPELLINGS = {

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from raysrp.base.arrays import Array
-from raysrp.formats.ephemeris import AttitudeSegment, OrbitSegment
+from raysrp.ephemeris.readers.segments import AttitudeSegment, OrbitSegment
 
 _HIGHEST_DEGREE = 17  # beyond it, rounding in the records outweighs any gain
 _POSITIONS_ONLY_DEGREE = 9  # the custom for SP3

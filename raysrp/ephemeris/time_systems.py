@@ -5,8 +5,8 @@ import numpy as np
 from raysrp.base.arrays import Array
 from raysrp.base.constants import DAY
 from raysrp.base.errors import RaysrpError
-from raysrp.formats.ephemeris import Epoch
-from raysrp.orbit import sky
+from raysrp.ephemeris import sky
+from raysrp.ephemeris.readers.segments import Epoch
 
 
 def tai_of(epochs: Array | Epoch, system: str, origin: float = 0.0) -> Array:

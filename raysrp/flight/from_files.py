@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from raysrp.attitude.laws import AttitudeLaw
 from raysrp.base.arrays import Array, Vectors
 from raysrp.base.constants import DAY, RADII, SUN_RADIUS
 from raysrp.base.errors import RaysrpError, import_extra, located, warn
 from raysrp.base.rotations import unrotate
+from raysrp.ephemeris import sky
 from raysrp.ephemeris.attitudes import attitudes_along, too_sparse
 from raysrp.ephemeris.coverage import (
     STEP,
@@ -20,14 +22,12 @@ from raysrp.ephemeris.coverage import (
 )
 from raysrp.ephemeris.frames import inertial_states
 from raysrp.ephemeris.interpolation import orbit_between
+from raysrp.ephemeris.readers.segments import MeanElements, OrbitSegment
 from raysrp.ephemeris.time_systems import labels_of
 from raysrp.flight.mean_elements import epochs_of, propagate
 from raysrp.flight.record import Flight, even_times
 from raysrp.flight.sources import Source, sources_of
 from raysrp.flight.times import instant
-from raysrp.formats.ephemeris import MeanElements, OrbitSegment
-from raysrp.orbit import sky
-from raysrp.orbit.attitude import AttitudeLaw
 
 ORBIT_TOLERANCE = 1e-3  # of the distance to the nearest body: in a low orbit, a second of eclipse
 

@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
-from raysrp.base.angles import check_joint_name
 from raysrp.base.arrays import Array
 from raysrp.base.errors import import_extra
 from raysrp.base.files import PathLike
-from raysrp.base.linkage import Linkage
 from raysrp.base.rotations import unrotate
 from raysrp.flight.record import Flight
 from raysrp.flight.spice_bodies import SUN, centre_of, occulting_bodies, place, place_and_velocity
 from raysrp.flight.spice_joints import joint_angles
 from raysrp.flight.spice_loading import loaded
 from raysrp.flight.spice_rows import Rows
+from raysrp.physics.angles import check_joint_name
+from raysrp.physics.linkage import Linkage
 
 DEFAULT_STEP = 60.0
 

@@ -13,8 +13,8 @@ from raysrp.base.constants import ASTRONOMICAL_UNIT, SUN_RADIUS
 from raysrp.base.errors import RaysrpError, suggest, warn
 from raysrp.base.files import parse_number
 from raysrp.flight.record import Flight
-from raysrp.formats.headers import ANGLE, DATES, FRACTION, LENGTH, MASS, TIME, Column, Quantity, plain
-from raysrp.formats.spreadsheet import Spreadsheet
+from raysrp.tables.headers import ANGLE, DATES, FRACTION, LENGTH, MASS, TIME, Column, Quantity, plain
+from raysrp.tables.spreadsheet import Spreadsheet
 
 SUN, PLANET = ([Quantity(f"{name}_{axis}", LENGTH) for axis in "xyz"] for name in ("sun", "planet"))
 _LABEL = re.compile(r"(?=\D*\d)\w[\w .,:/+\-]*")

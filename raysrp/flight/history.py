@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from raysrp.attitude.laws import attitude_or_own
 from raysrp.base import checks
-from raysrp.base.angles import checked_angles
 from raysrp.base.arrays import Rows
 from raysrp.base.constants import IRRADIANCE, RADII, SPEED_OF_LIGHT
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.files import PathLike
-from raysrp.base.linkage import Linkage
 from raysrp.base.rotations import rotate
 from raysrp.base.settings import TRACING, Settings
+from raysrp.environment.planet import Planet
 from raysrp.flight.from_files import read_flight
 from raysrp.flight.from_spice import read_kernels
 from raysrp.flight.from_table import read_table
@@ -28,10 +28,10 @@ from raysrp.forces.evaluator import FORCE_AND_TORQUE, Evaluator
 from raysrp.forces.radiation import radiation_forces
 from raysrp.forces.response import ModelResponse, Response
 from raysrp.model.model import Model, contents
-from raysrp.orbit.attitude import attitude_or_own
-from raysrp.orbit.planet import Planet
 from raysrp.orbit.states import States
-from raysrp.series.lag import sun_rates_of
+from raysrp.physics.angles import checked_angles
+from raysrp.physics.linkage import Linkage
+from raysrp.record.lag import sun_rates_of
 from raysrp.spacecraft.craft import surface_of
 
 _ROWS_AT_ONCE = 20_000  # bounds the memory that the forces work in

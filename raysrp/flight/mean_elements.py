@@ -8,8 +8,8 @@ from raysrp.base.arrays import Array
 from raysrp.base.constants import DAY
 from raysrp.base.errors import RaysrpError, import_extra, warn
 from raysrp.ephemeris.frames import inertial_states
+from raysrp.ephemeris.readers.segments import MeanElements
 from raysrp.ephemeris.time_systems import labels_of, tai_of
-from raysrp.formats.ephemeris import MeanElements
 
 FRESH = 14 * DAY
 _DECAYED = (1, 6)  # SGP4's codes: drag has driven the eccentricity out of range, or the orbit underground

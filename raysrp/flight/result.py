@@ -9,7 +9,7 @@ from raysrp.base.arrays import Array
 from raysrp.base.display import Pictured, by_axis, data_frame
 from raysrp.base.files import PathLike
 from raysrp.flight.momentum import momentum_rows
-from raysrp.formats.table_writer import write_table
+from raysrp.tables.table_writer import write_table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from raysrp.attitude.laws import AttitudeLaw, as_rotation
 from raysrp.base import checks
 from raysrp.base.arrays import Array
 from raysrp.base.attitude_names import LAWS, names_a_law
 from raysrp.base.errors import RaysrpError, located, warn
+from raysrp.ephemeris.readers.flight_files import read_attitude, read_orbit
+from raysrp.ephemeris.readers.segments import AttitudeSegment, OrbitSegment
 from raysrp.flight.times import epoch_of
-from raysrp.formats.ephemeris import AttitudeSegment, OrbitSegment
-from raysrp.formats.flight_files import read_attitude, read_orbit
-from raysrp.orbit.attitude import AttitudeLaw, as_rotation
 
 
 class Source(NamedTuple):

@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 
 from raysrp.base.arrays import Array, Matrices, Vectors
 from raysrp.base.errors import RaysrpError, warn
-from raysrp.base.linkage import Linkage
 from raysrp.flight.spice_rows import Rows
+from raysrp.physics.linkage import Linkage
 
 OFF_AXIS_DEGREES = 0.5
 _ATTITUDE_FRAME, _FIXED_FRAME = 3, 4  # SPICE's classes

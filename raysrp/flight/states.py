@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from raysrp.base import checks
-from raysrp.base.angles import Limits, first_outside, outside_in_words, wrapped
 from raysrp.base.arrays import Array
 from raysrp.base.constants import RADII, SUN_RADIUS
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.rotations import rotate
+from raysrp.environment.atmosphere import Air
+from raysrp.environment.planet import Planet, needs_a_frame, planet_of
 from raysrp.flight.record import Flight
-from raysrp.orbit.atmosphere import Air
-from raysrp.orbit.planet import Planet, needs_a_frame, planet_of
 from raysrp.orbit.states import States, sunlight_on
-from raysrp.series.lag import WIDEST_STEP
+from raysrp.physics.angles import Limits, first_outside, outside_in_words, wrapped
+from raysrp.record.lag import WIDEST_STEP
 
 
 def states_along(

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from raysrp.base.errors import warn
+from raysrp.ephemeris.readers.ccsds import parse_epoch
+from raysrp.ephemeris.readers.segments import Epoch
 from raysrp.ephemeris.time_systems import tai_of
-from raysrp.formats.ccsds import parse_epoch
-from raysrp.formats.ephemeris import Epoch
 
 
 def epoch_of(time: Any) -> Epoch:

@@ -14,21 +14,21 @@ from raysrp.base.channels import Samples
 from raysrp.base.constants import SPEED_OF_LIGHT
 from raysrp.base.errors import warn
 from raysrp.base.settings import Settings
+from raysrp.environment.disc import RINGS
+from raysrp.environment.planet import Sources
 from raysrp.forces.evaluator import Quantities
 from raysrp.forces.response import SMOOTH, PlanetResponse, Response
 from raysrp.light.loads import Tracer
 from raysrp.model.model import Model
-from raysrp.orbit.disc import RINGS
-from raysrp.orbit.planet import Sources
 from raysrp.orbit.states import States
 from raysrp.pipeline.budget import DIFFUSE_PIXELS_ACROSS
 from raysrp.pipeline.drag import fit_drag
 from raysrp.pipeline.heat_stores import heat_stores_of
 from raysrp.pipeline.radiation_data import emitters_of
-from raysrp.series.accuracy import mean_square
+from raysrp.record.accuracy import mean_square
+from raysrp.record.record import Record
 from raysrp.series.drag import DragSeries
 from raysrp.series.harmonics import Harmonics
-from raysrp.series.record import Record
 from raysrp.series.rings import fit_rings, ring_directions
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.sweep.runner import Sweep

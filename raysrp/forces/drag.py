@@ -10,14 +10,14 @@ from raysrp.base.arrays import Array, Rows
 from raysrp.base.constants import AVOGADRO, EARTH_RADIUS
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.rotations import cross_matrix, unrotate
+from raysrp.environment.atmosphere import Air, Atmosphere
 from raysrp.forces.evaluator import FORCE, Force, Quantities
 from raysrp.forces.inertial import InertialForce
 from raysrp.model.model import Model, contents
-from raysrp.orbit.atmosphere import Air, Atmosphere
 from raysrp.orbit.shadow import HELIOCENTRIC
 from raysrp.orbit.states import States
+from raysrp.record.drag_summary import drag_of
 from raysrp.series.drag import DragSeries
-from raysrp.series.drag_summary import drag_of
 
 LEAST_KNUDSEN = 10.0  # the mean free path over the spacecraft's size
 _COLLISION_AREA = math.pi * 3.65e-10**2  # m², with the diameter of the U.S. Standard Atmosphere, 1976

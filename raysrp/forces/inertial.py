@@ -7,24 +7,24 @@ from typing import Any
 
 import numpy as np
 
+from raysrp.attitude.joint_law import JointLaw
+from raysrp.attitude.laws import AttitudeLaw, as_rotation, attitude_or_own
 from raysrp.base import checks
-from raysrp.base.angles import checked_angles
 from raysrp.base.arrays import Array
 from raysrp.base.constants import EARTH_GM
 from raysrp.base.display import Brief
 from raysrp.base.errors import RaysrpError
 from raysrp.base.rotations import rotate
+from raysrp.environment.planet import Planet
 from raysrp.forces.evaluator import FORCE_AND_TORQUE, Evaluator, Force
 from raysrp.forces.jacobian import Jacobian
 from raysrp.model.jpl_model import Fspm
 from raysrp.model.model import Model, contents
-from raysrp.orbit.attitude import AttitudeLaw, as_rotation, attitude_or_own
-from raysrp.orbit.joint_law import JointLaw
 from raysrp.orbit.laws import Given, Laws, checked_occulters
-from raysrp.orbit.planet import Planet
 from raysrp.orbit.states import checked_rows
+from raysrp.physics.angles import checked_angles
+from raysrp.record.record import Record
 from raysrp.series.interface import Series
-from raysrp.series.record import Record
 
 _ALL = slice(None)
 

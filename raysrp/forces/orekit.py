@@ -7,7 +7,7 @@ import numpy as np
 from raysrp.base.errors import RaysrpError, import_extra, warn
 from raysrp.forces.orekit_attitude import AttitudeWatch
 from raysrp.model.model import Model, contents, require_model
-from raysrp.series.lag import has_lag
+from raysrp.record.lag import has_lag
 
 
 def orekit_spacecraft(model: Model) -> Any:

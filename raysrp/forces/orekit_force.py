@@ -10,6 +10,8 @@ from raysrp.base.compiled import allocating_kernel
 from raysrp.base.errors import RaysrpError
 from raysrp.base.rotations import rotate
 from raysrp.base.vec3 import cross, dot, scaled, set_vec3, step, vec3
+from raysrp.environment.atmosphere import Air
+from raysrp.environment.planet import Planet
 from raysrp.forces.drag import Drag
 from raysrp.forces.inertial import InertialForce, machinery_of
 from raysrp.forces.jacobian import Jacobian
@@ -17,9 +19,7 @@ from raysrp.forces.orekit import running_java, scale_drivers
 from raysrp.forces.orekit_attitude import AttitudeWatch
 from raysrp.forces.pressure import RadiationPressure
 from raysrp.model.model import Model
-from raysrp.orbit.atmosphere import Air
 from raysrp.orbit.laws import Given
-from raysrp.orbit.planet import Planet
 from raysrp.orbit.states import checked_rows
 
 _J2000 = "2000-01-01T11:58:55.816"  # in UTC; the leap seconds since then do not matter to the air

@@ -9,6 +9,8 @@ from raysrp.base import checks, limits
 from raysrp.base.arrays import Array
 from raysrp.base.constants import EARTH_RADIUS, GMS, RADII
 from raysrp.base.errors import RaysrpError
+from raysrp.environment.disc import RINGS
+from raysrp.environment.planet import Planet, planet_of
 from raysrp.forces.empirical import JplSunlight
 from raysrp.forces.evaluator import Force, Scales
 from raysrp.forces.inertial import InertialForce
@@ -16,8 +18,6 @@ from raysrp.forces.radiation import Emission, PlanetLight, radiation_forces
 from raysrp.forces.response import ModelResponse
 from raysrp.model.jpl_model import Fspm
 from raysrp.model.model import Model, contents
-from raysrp.orbit.disc import RINGS
-from raysrp.orbit.planet import Planet, planet_of
 
 _COMPONENTS = {"visible": "albedo", "infrared": "infrared"}
 _OPTIONS = ("scale", "axis_scales", "y_bias", "shadow", "body_radius", "gm")

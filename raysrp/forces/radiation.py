@@ -8,10 +8,10 @@ import numpy as np
 from raysrp.base.arrays import Array, Rows
 from raysrp.base.compiled import allocating_kernel
 from raysrp.base.constants import SPEED_OF_LIGHT
+from raysrp.environment.planet import Planet, sources_of
 from raysrp.forces.evaluator import FORCE, FORCE_AND_TORQUE, UNSCALED, Force, Quantities, Scales
 from raysrp.forces.response import Response
 from raysrp.forces.stored_heat import StoredHeat
-from raysrp.orbit.planet import Planet, sources_of
 from raysrp.orbit.states import States
 
 _Y = np.array([0.0, 1, 0])

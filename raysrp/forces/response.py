@@ -9,21 +9,21 @@ import numpy as np
 
 from raysrp.base.arrays import Array, Rows, Vector
 from raysrp.base.errors import RaysrpError, warn
+from raysrp.environment.disc import RINGS
+from raysrp.environment.planet import Sources
 from raysrp.forces.evaluator import Quantities
 from raysrp.model.model import Model, contents
 from raysrp.model.region_watch import RegionWatch
-from raysrp.orbit.disc import RINGS
-from raysrp.orbit.planet import Sources
 from raysrp.orbit.states import States
+from raysrp.record.drag_summary import drag_of
+from raysrp.record.emitted import per_watt
+from raysrp.record.heat_stores import HeatStores
+from raysrp.record.lag import by_lags, lags_of
+from raysrp.record.optics_change import by_optics
+from raysrp.record.parameters import MaterialOptics
 from raysrp.series.drag import DragSeries
-from raysrp.series.drag_summary import drag_of
-from raysrp.series.emitted import per_watt
-from raysrp.series.heat_stores import HeatStores
 from raysrp.series.interface import Series
 from raysrp.series.jointed import Posed, in_pose
-from raysrp.series.lag import by_lags, lags_of
-from raysrp.series.optics_change import by_optics
-from raysrp.series.parameters import MaterialOptics
 from raysrp.series.plates import Plates
 
 SMOOTH = 0.6  # radians over which the torque of light that was not followed stays alike

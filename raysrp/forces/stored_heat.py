@@ -9,13 +9,13 @@ import numpy as np
 
 from raysrp.base.arrays import Array, Rows, Vector
 from raysrp.base.constants import SPEED_OF_LIGHT, STEFAN_BOLTZMANN
-from raysrp.base.linkage import Linkage
+from raysrp.environment.planet import Planet, sources_of
 from raysrp.forces.evaluator import FORCE, Force, Quantities, Scales
 from raysrp.forces.heat_balance import CAPACITY, RADIATING, excess_after, excess_in_sequence
-from raysrp.orbit.planet import Planet, sources_of
 from raysrp.orbit.states import States
-from raysrp.series.heat_stores import CAPACITY_LADDER, HeatStores
-from raysrp.series.parameters import MaterialOptics
+from raysrp.physics.linkage import Linkage
+from raysrp.record.heat_stores import CAPACITY_LADDER, HeatStores
+from raysrp.record.parameters import MaterialOptics
 
 RINGS = 2  # of a planet's disc
 _ROWS_AT_ONCE, _PASTS_AT_ONCE = 5000, 200

@@ -7,8 +7,8 @@ import numpy as np
 from raysrp.base.channels import BANDS
 from raysrp.base.settings import Settings
 from raysrp.model.model import Model, contents
-from raysrp.series.accuracy import BALANCED, differences, mean_square, mean_square_without_noise
-from raysrp.series.optics_change import uncertainties
+from raysrp.record.accuracy import BALANCED, differences, mean_square, mean_square_without_noise
+from raysrp.record.optics_change import uncertainties
 
 CAUSES = {
     "series": "the series",

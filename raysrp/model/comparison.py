@@ -7,7 +7,7 @@ import numpy as np
 from raysrp.base.directions import from_eps_angle, spread_on_sphere
 from raysrp.base.errors import warn
 from raysrp.model.model import Model, contents, require_model
-from raysrp.series.accuracy import differences
+from raysrp.record.accuracy import differences
 
 DIRECTIONS = 20_000
 

@@ -8,11 +8,11 @@ from raysrp.base import checks, limits
 from raysrp.base.constants import IRRADIANCE
 from raysrp.base.errors import RaysrpError, located, warn
 from raysrp.base.files import PathLike, as_path
-from raysrp.formats import basilisk, spad
-from raysrp.formats.exported import pressure
+from raysrp.model.exports import basilisk, spad
+from raysrp.model.exports.exported import pressure
 from raysrp.model.model import Model
-from raysrp.series.accuracy import measure_errors
-from raysrp.series.record import new_record
+from raysrp.record.accuracy import measure_errors
+from raysrp.record.record import new_record
 from raysrp.series.scattered import HIGHEST_DEGREE, fit_scattered, split_samples
 
 _OTHER_SIGN = {"spad": "stk", "stk": "spad"}

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raysrp.base import checks
-from raysrp.base.angles import Limits, suns_and_angles
 from raysrp.base.arrays import Array, Vectors
 from raysrp.base.directions import unit_vectors
 from raysrp.base.errors import RaysrpError, warn
-from raysrp.base.gas import row_of
+from raysrp.physics.angles import Limits, suns_and_angles
+from raysrp.physics.gas import row_of
+from raysrp.record.drag_summary import LOW_ORBIT_SPEED, check_speed, drag_of, held_pose
+from raysrp.record.record import Record
 from raysrp.series.drag import DragSeries
-from raysrp.series.drag_summary import LOW_ORBIT_SPEED, check_speed, drag_of, held_pose
 from raysrp.series.jointed import Jointed
-from raysrp.series.record import Record
 
 
 class Flow(NamedTuple):

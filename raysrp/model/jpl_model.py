@@ -6,7 +6,7 @@ from typing import Any
 from raysrp.base.arrays import Array
 from raysrp.base.constants import ASTRONOMICAL_UNIT
 from raysrp.base.files import PathLike, write_atomically
-from raysrp.formats import fspm
+from raysrp.model.exports import fspm
 from raysrp.series.jpl import BodyPartials, JplSeries
 
 

@@ -13,14 +13,12 @@ from raysrp.base.constants import ASTRONOMICAL_UNIT
 from raysrp.base.display import Pictured
 from raysrp.base.errors import RaysrpError
 from raysrp.base.files import PathLike, as_path
-from raysrp.base.gas import Gas
-from raysrp.formats import model_file
+from raysrp.model.file import model_file
 from raysrp.model.in_gas import flow_past
-from raysrp.series.accuracy import relative_torques
-from raysrp.series.emitted import per_watt
-from raysrp.series.interface import Series
-from raysrp.series.jointed import Jointed, Posed, posed
-from raysrp.series.optics_change import (
+from raysrp.physics.gas import Gas
+from raysrp.record.accuracy import relative_torques
+from raysrp.record.emitted import per_watt
+from raysrp.record.optics_change import (
     by_optics,
     change_optics,
     changed_values,
@@ -29,11 +27,13 @@ from raysrp.series.optics_change import (
     uncertainties,
     warn_of_change,
 )
-from raysrp.series.record import Record
-from raysrp.series.refit import freeze, prune, refit
+from raysrp.record.record import Record
+from raysrp.record.refit import freeze, prune, refit
+from raysrp.series.interface import Series
+from raysrp.series.jointed import Jointed, Posed, posed
 
 if TYPE_CHECKING:
-    from raysrp.formats.exported import Exported
+    from raysrp.model.exports.exported import Exported
 
 Angles = Mapping[str, Any] | None
 
@@ -352,7 +352,7 @@ class Model(Pictured):
         Raises:
             RaysrpError: The format cannot hold this basis, or takes no such option.
         """
-        from raysrp.formats.registry import export
+        from raysrp.model.exports.registry import export
 
         options = {"step": step, "prefix": prefix, "speed": speed, "gas": gas, "angles": angles}
         return export(self._series, self._record, path, to, **options)

@@ -2,7 +2,7 @@
 
 from raysrp.base.arrays import Vectors
 from raysrp.base.errors import warn
-from raysrp.series.record import Record
+from raysrp.record.record import Record
 
 _EDGE = 1e-4  # radians; a flight along the border is within it, and so are its displaced states
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from raysrp.series.parameters import Tuning
+from raysrp.record.parameters import Tuning
 
 
 def tuning_rows(tuning: Tuning | None) -> list[tuple[str, str]]:

@@ -1,1 +1,1 @@
-"""Attitude laws, the shadow, planets, the sky, and orbit averaging."""
+"""The states of a spacecraft in flight, with its shadow and its recent past."""

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from raysrp.attitude.joint_law import JointLaw
+from raysrp.attitude.laws import AttitudeLaw
 from raysrp.base import checks
 from raysrp.base.arrays import Array, Matrices, Vectors
 from raysrp.base.constants import EARTH_GM, RADII
 from raysrp.base.errors import RaysrpError
-from raysrp.orbit.attitude import AttitudeLaw
-from raysrp.orbit.joint_law import JointLaw
 from raysrp.orbit.recent_past import SAMPLES, recent_past, turned_back
 from raysrp.orbit.states import States, sunlight_on
 

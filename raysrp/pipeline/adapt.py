@@ -21,10 +21,10 @@ from raysrp.light.loads import Tracer
 from raysrp.model.summary import jumps_in_words
 from raysrp.pipeline.components import traced_twice
 from raysrp.pipeline.hard_directions import hard_checks, hard_directions
+from raysrp.record.accuracy import peak_force
+from raysrp.record.record import Record
 from raysrp.series import octahedron
-from raysrp.series.accuracy import peak_force
 from raysrp.series.adaptive import Adaptive, knots_of
-from raysrp.series.record import Record
 from raysrp.spacecraft.craft import Spacecraft
 from raysrp.sweep.runner import Sweep
 

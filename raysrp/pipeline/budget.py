@@ -9,8 +9,8 @@ import numpy as np
 from raysrp.base import limits
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
-from raysrp.series.accuracy import mean_square
-from raysrp.series.record import Record
+from raysrp.record.accuracy import mean_square
+from raysrp.record.record import Record
 from raysrp.spacecraft.craft import Spacecraft
 from raysrp.sweep.runner import Sweep
 

@@ -12,14 +12,14 @@ from raysrp.base.arrays import Array, Rows, Vectors
 from raysrp.base.channels import AREA, Channels, pair
 from raysrp.base.directions import spread_on_sphere, unit
 from raysrp.base.errors import warn
-from raysrp.base.gas import PIVOT, paces
-from raysrp.base.linkage import Linkage
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
 from raysrp.light.scene import scene_of
+from raysrp.physics.gas import PIVOT, reduced_speeds
+from raysrp.physics.linkage import Linkage
 from raysrp.pipeline.flat_faces import flat_faces_of
 from raysrp.pipeline.free_angles import over_angles, random_poses, rigid_bodies, term_count
-from raysrp.series.accuracy import BALANCED
+from raysrp.record.accuracy import BALANCED
 from raysrp.series.drag import DragSeries, sum_of_bodies
 from raysrp.series.harmonics import Harmonics
 from raysrp.series.jointed import Body, FreeJoint, Jointed
@@ -125,8 +125,10 @@ def _errors(beams: _Beams, drag: DragSeries) -> dict[str, float]:
     flow = unit(CHECKED_RATIO * flows.repeat(BEAMS_A_FLOW, axis=0) + spread)
     poses = random_poses(beams.joints, len(flows)).repeat(BEAMS_A_FLOW, axis=0)
     traced, angles = beams.trace(beams.tracer(), flow, poses), dict(zip(beams.names, poses.T, strict=True))
-    count, pace = beams.channels["force"].shape[0], CHECKED_SPEED / (CHECKED_SPEED + PIVOT)
-    weights = 2 / pace * np.linalg.solve(np.vander(paces(count)).T, np.vander([pace], count)[0])
+    count, reduced = beams.channels["force"].shape[0], CHECKED_SPEED / (CHECKED_SPEED + PIVOT)
+    weights = (
+        2 / reduced * np.linalg.solve(np.vander(reduced_speeds(count)).T, np.vander([reduced], count)[0])
+    )
 
     def sizes(beam_values: Rows) -> Array:
         return np.linalg.norm(weights @ beam_values.reshape(len(flows), -1, count, 3).mean(axis=1), axis=1)

@@ -10,7 +10,7 @@ from raysrp.base.arrays import Array, Vectors
 from raysrp.base.directions import unit
 from raysrp.light.scene import Scene
 from raysrp.light.surface_points import Points, lit_fractions, posed
-from raysrp.series.exposure_table import ExposureTable, knots_of
+from raysrp.record.exposure_table import ExposureTable, knots_of
 
 POSES_OF_ONE_JOINT, POSES_OF_MORE = 16, 48
 _NEAR = math.radians(3)  # poses as close as this count as one

@@ -28,8 +28,8 @@ class FlatFaces(NamedTuple):
     areas: Array  # that a grazing beam reaches, on average
     normals: Vectors
     centres: Vectors  # from the centre of mass
-    arriving: Array  # (paces,)
-    specular: Array  # (faces, paces)
+    arriving: Array  # (speeds)
+    specular: Array  # (faces, speeds)
     lambertian: Array
 
     def values(self, flow: Vectors, ramp: Callable[[Array, int], Array] | None = None) -> Rows:
@@ -40,7 +40,8 @@ class FlatFaces(NamedTuple):
 
         def weighted(vectors: Vectors, *terms: tuple[Array, Array]) -> Array:
             each = (
-                np.tensordot(by_flow, by_pace[..., None] * vectors[:, None], 1) for by_flow, by_pace in terms
+                np.tensordot(by_flow, by_speed[..., None] * vectors[:, None], 1)
+                for by_flow, by_speed in terms
             )
             return sum(each, np.zeros(3))
 

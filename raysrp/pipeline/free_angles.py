@@ -8,19 +8,19 @@ from itertools import product
 import numpy as np
 
 from raysrp.base import limits
-from raysrp.base.angles import check_joint_name
 from raysrp.base.arrays import Array
 from raysrp.base.directions import spread_on_sphere
 from raysrp.base.errors import RaysrpError
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
 from raysrp.light.scene import scene_of
+from raysrp.physics.angles import check_joint_name
 from raysrp.pipeline.adapt import Adaptation
 from raysrp.pipeline.hard_directions import hard_checks
+from raysrp.record.record import Record
 from raysrp.series.interface import all_values
 from raysrp.series.jointed import Body, FreeJoint, Jointed, Posed
 from raysrp.series.quadrature import fit_harmonics, grid_directions
-from raysrp.series.record import Record
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.sweep.runner import Sweep
 

@@ -10,14 +10,14 @@ from raysrp.base import checks
 from raysrp.base.arrays import Array, Vectors
 from raysrp.base.directions import spread_on_sphere
 from raysrp.base.errors import warn
-from raysrp.base.linkage import Linkage
 from raysrp.light.exposure import once_each
 from raysrp.light.scene import Scene, scene_of
 from raysrp.light.surface_points import Points, points_on
+from raysrp.physics.linkage import Linkage
 from raysrp.pipeline.exposure_tables import Poses, exposure_table, light_on, spread_poses
 from raysrp.pipeline.optics_table import optics_table
-from raysrp.series.exposure_table import ExposureTable
-from raysrp.series.heat_stores import HeatStores
+from raysrp.record.exposure_table import ExposureTable
+from raysrp.record.heat_stores import HeatStores
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.spacecraft.joints import link_of
 from raysrp.spacecraft.materials import Material

@@ -15,7 +15,7 @@ from raysrp.base.arrays import Array, Vectors
 from raysrp.base.channels import Samples
 from raysrp.light.loads import Tracer
 from raysrp.pipeline.components import Component, traced_twice
-from raysrp.series.accuracy import mean_square_without_noise, size_without_noise
+from raysrp.record.accuracy import mean_square_without_noise, size_without_noise
 from raysrp.series.interface import Series
 
 FEWEST_CHECKS, MOST_CHECKS = 128, 2000

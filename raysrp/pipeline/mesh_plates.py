@@ -6,11 +6,11 @@ import numpy as np
 
 from raysrp.base.arrays import Array
 from raysrp.base.constants import IRRADIANCE
-from raysrp.base.hinge import Hinge
 from raysrp.base.settings import Settings
 from raysrp.light.exposure import exposed_areas
 from raysrp.light.optics import optics_of
 from raysrp.light.scene import scene_of
+from raysrp.physics.hinge import Hinge
 from raysrp.series.plates import Plates
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from raysrp.series.parameters import COEFFICIENTS, MaterialOptics
+from raysrp.record.parameters import COEFFICIENTS, MaterialOptics
 from raysrp.spacecraft.materials import Material, emissivity
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from raysrp.base.arrays import Array
 from raysrp.light.exposure import reachable_areas
 from raysrp.light.views import CORNERS, Camera
-from raysrp.series.preview import preview_of
-from raysrp.series.record import Design, Finish, Record, Views, new_record
+from raysrp.record.preview import preview_of
+from raysrp.record.record import Design, Finish, Record, Views, new_record
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 
 VIEW_PIXELS = 480

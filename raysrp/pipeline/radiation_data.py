@@ -7,17 +7,17 @@ import numpy as np
 from raysrp.base.arrays import Array
 from raysrp.base.constants import IRRADIANCE
 from raysrp.base.errors import RaysrpError
-from raysrp.base.linkage import Linkage
 from raysrp.base.settings import Settings
 from raysrp.light.emission import Emission
 from raysrp.light.loads import Tracer
 from raysrp.light.optics import with_changed_specular
 from raysrp.light.scene import scene_of
+from raysrp.physics.linkage import Linkage
 from raysrp.pipeline.free_angles import fit_free
 from raysrp.pipeline.heat_stores import heat_stores_of
 from raysrp.pipeline.optics_table import optics_table
-from raysrp.series.parameters import Emitters, MaterialOptics
-from raysrp.series.record import Record
+from raysrp.record.parameters import Emitters, MaterialOptics
+from raysrp.record.record import Record
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.spacecraft.surface import Surface
 from raysrp.sweep.runner import Sweep

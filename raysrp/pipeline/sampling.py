@@ -9,10 +9,10 @@ from raysrp.base.errors import RaysrpError
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
 from raysrp.pipeline.hard_directions import hard_checks
+from raysrp.record.record import Record
 from raysrp.series.bases import BASES
 from raysrp.series.cannonball import fit_cannonball
 from raysrp.series.interface import Series
-from raysrp.series.record import Record
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.sweep.runner import Sweep
 

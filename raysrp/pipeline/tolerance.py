@@ -19,12 +19,12 @@ from raysrp.pipeline.diffuse import MissedByTable
 from raysrp.pipeline.fitter import Fitted, Fitter, Goal
 from raysrp.pipeline.hard_directions import hard_directions
 from raysrp.pipeline.judging import checks_at
-from raysrp.series.accuracy import BALANCED, unseen_key
+from raysrp.record.accuracy import BALANCED, unseen_key
+from raysrp.record.record import Record
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.bases import BASES
 from raysrp.series.in_region import InRegion
 from raysrp.series.interface import Series
-from raysrp.series.record import Record
 from raysrp.series.spectral import OnCircle, OnSphere, Spectral
 from raysrp.spacecraft.craft import Spacecraft
 from raysrp.sweep.runner import Sweep

@@ -5,11 +5,11 @@ from dataclasses import replace
 from raysrp.base.errors import RaysrpError
 from raysrp.model.budget import is_balanced, shortfalls
 from raysrp.model.model import Model
-from raysrp.series.accuracy import measure_errors
+from raysrp.record.accuracy import measure_errors
+from raysrp.record.record import Record
 from raysrp.series.cross_check import cross_check
 from raysrp.series.harmonics import Harmonics
 from raysrp.series.interface import Series
-from raysrp.series.record import Record
 
 
 class ToleranceError(RaysrpError):

@@ -12,12 +12,12 @@ from raysrp.base import checks
 from raysrp.base.constants import IRRADIANCE
 from raysrp.base.errors import RaysrpError, located
 from raysrp.base.files import PathLike
-from raysrp.base.hinge import Hinge
 from raysrp.model.model import Model
+from raysrp.physics.hinge import Hinge
 from raysrp.pipeline.heat_stores import heat_stores_of_plates
+from raysrp.record.record import new_record
 from raysrp.series.cannonball import Cannonball
 from raysrp.series.plates import Plates
-from raysrp.series.record import new_record
 from raysrp.spacecraft.joints import fixed_pose, tracking_hinge
 from raysrp.spacecraft.materials import lambertian_fraction
 from raysrp.spacecraft.plate_list import Plate, read_plate_list

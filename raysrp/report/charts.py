@@ -11,15 +11,15 @@ from raysrp.base.directions import from_eps_angle
 from raysrp.base.errors import import_extra
 from raysrp.model.budget import CAUSES, whole_error
 from raysrp.model.model import Model, contents
+from raysrp.record.accuracy import measure_errors
+from raysrp.record.refit import highest_degree, refit
 from raysrp.report.canvas import AXIS_COLOURS, literal, new_figure
 from raysrp.report.maps import components, draw_row, map_directions
 from raysrp.series import octahedron
-from raysrp.series.accuracy import measure_errors
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.cannonball import fit_cannonball
 from raysrp.series.interface import Series
 from raysrp.series.jointed import Jointed, Posed
-from raysrp.series.refit import highest_degree, refit
 
 UNITS = {"force": "m²", "torque": "m³"}
 WIDTH = 11

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from raysrp.base.arrays import Array
-from raysrp.series.record import Finish
+from raysrp.record.record import Finish
 
 MOST_COLOURS = 40
 GREY = (0.6, 0.6, 0.6)

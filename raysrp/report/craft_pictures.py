@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from raysrp.base.arrays import Array
+from raysrp.record.record import Views
 from raysrp.report.canvas import AXIS_COLOURS, new_figure
 from raysrp.report.colours import colours_of, palette
 from raysrp.report.legends import Legend
-from raysrp.series.record import Views
 
 CORNER_TITLES = ("From +X, +Y, +Z", "From −X, −Y, −Z")
 

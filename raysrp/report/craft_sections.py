@@ -10,14 +10,14 @@ import numpy as np
 
 from raysrp.base.arrays import Array
 from raysrp.model.model import Model, contents
+from raysrp.record.optics_change import covariance_of
+from raysrp.record.parameters import COEFFICIENTS
+from raysrp.record.preview import STEPS
+from raysrp.record.record import Design, Finish, Record
 from raysrp.report.canvas import AXIS_COLOURS
 from raysrp.report.colours import MOST_COLOURS, colours_of, ranked_areas
 from raysrp.report.craft_pictures import corner_figure
 from raysrp.report.markup import image, table
-from raysrp.series.optics_change import covariance_of
-from raysrp.series.parameters import COEFFICIENTS
-from raysrp.series.preview import STEPS
-from raysrp.series.record import Design, Finish, Record
 
 _CONTROLS = (
     "Drag or use the arrow keys to turn it. Once it is selected, + and − or the wheel zoom, X, Y and Z look "

@@ -7,12 +7,7 @@ import numpy as np
 
 from raysrp.base.arrays import Array, Vectors
 from raysrp.model.summary import error_in_words
-from raysrp.report.canvas import new_figure
-from raysrp.report.charts import WIDTH
-from raysrp.report.maps import draw_row, map_directions
-from raysrp.report.markup import image, table
-from raysrp.series.drag import DragSeries
-from raysrp.series.drag_summary import (
+from raysrp.record.drag_summary import (
     LOW_ORBIT_GAS,
     LOW_ORBIT_SPEED,
     flow_in_words,
@@ -21,6 +16,11 @@ from raysrp.series.drag_summary import (
     held_pose,
     pose_in_words,
 )
+from raysrp.report.canvas import new_figure
+from raysrp.report.charts import WIDTH
+from raysrp.report.maps import draw_row, map_directions
+from raysrp.report.markup import image, table
+from raysrp.series.drag import DragSeries
 
 _AXES = {
     sign + axis: side * row

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from raysrp.averaging.year import YearlyDrift
 from raysrp.base.arrays import Array
 from raysrp.base.constants import DAY
-from raysrp.orbit.averaging.year import YearlyDrift
 from raysrp.report.canvas import literal, new_figure
 
 _NEGLIGIBLE = 1e-6  # of the largest rate, with each taken as a relative change of the orbit

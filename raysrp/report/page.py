@@ -15,11 +15,11 @@ from raysrp.forces.pressure import RadiationPressure
 from raysrp.model.budget import budget_rows
 from raysrp.model.model import Model, contents, require_model
 from raysrp.model.summary import describe, kind_of
+from raysrp.record.accuracy import differences
 from raysrp.report import charts
 from raysrp.report.craft_sections import craft_sections
 from raysrp.report.drag_section import drag_section
 from raysrp.report.markup import image, table
-from raysrp.series.accuracy import differences
 from raysrp.series.jointed import Jointed
 
 _STYLE = """

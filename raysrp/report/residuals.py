@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from raysrp.base.constants import DAY
-from raysrp.estimation.orbit_fit import OrbitFit
+from raysrp.gnss.orbit_fit import OrbitFit
 from raysrp.report.canvas import literal, new_figure
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from raysrp.base.arrays import Array, Rows, Vectors
-from raysrp.base.gas import paces
-from raysrp.base.linkage import Linkage
 from raysrp.base.rotations import rotate, unrotate
+from raysrp.physics.gas import reduced_speeds
+from raysrp.physics.linkage import Linkage
 from raysrp.series import legendre
 from raysrp.series.harmonics import Harmonics, term_table
 from raysrp.series.jointed import Jointed, body_motions
@@ -21,7 +21,7 @@ _POSES_AT_ONCE = 512
 
 @dataclass(frozen=True, eq=False)
 class DragSeries:
-    """`beams` has the channels `force` and `torque`, with a row for each pace, and `area`.
+    """`beams` has the channels `force` and `torque`, with a row for each reduced speed, and `area`.
 
     If it is `Jointed`, every joint that moves is free in it, and each body has harmonics of its own.
     """
@@ -38,7 +38,9 @@ class DragSeries:
     ) -> Vectors:
         """For each unit of ½ρv². `flow` is the direction of flight, and `angles` has every joint."""
         if not isinstance(self.beams, Jointed):
-            return maxwell_average(*self._packed(self.beams, quantity), self._paces, gases, speeds, flow)
+            return maxwell_average(
+                *self._packed(self.beams, quantity), self._reduced_speeds, gases, speeds, flow
+            )
         poses = np.transpose([angles[name] for name in self.beams.limits]).copy()
         if (poses == poses[:1]).all():
             poses = poses[:1]
@@ -53,13 +55,15 @@ class DragSeries:
             return np.vstack(pieces)
 
         def of_body(series: Harmonics, name: str, directions: Vectors) -> Vectors:
-            return maxwell_average(*self._packed(series, name), self._paces, gases, speeds, directions)
+            return maxwell_average(
+                *self._packed(series, name), self._reduced_speeds, gases, speeds, directions
+            )
 
         *tables, by_term = self._packed(self.beams, quantity)
         in_pose = (
             self.beams.terms_at(poses).dot(by_term.reshape(len(by_term), -1)).reshape(-1, *by_term.shape[1:])
         )
-        between = maxwell_average(*tables, in_pose, self._paces, gases, speeds, flow)
+        between = maxwell_average(*tables, in_pose, self._reduced_speeds, gases, speeds, flow)
         return between + sum_of_bodies(self.beams, quantity, flow, poses, of_body)
 
     def of_beams(self, channel: str, flow: Vectors, angles: Mapping[str, Array]) -> Rows:
@@ -90,8 +94,8 @@ class DragSeries:
         return (self.of_beams("area", flow, angles) + lost)[:, 0].clip(0)
 
     @cached_property
-    def _paces(self) -> Array:
-        return paces(self.beams.channels["force"].shape[0])
+    def _reduced_speeds(self) -> Array:
+        return reduced_speeds(self.beams.channels["force"].shape[0])
 
     def _packed(self, series: Harmonics | Jointed, quantity: str) -> tuple[Array, Array, Array]:
         if (series, quantity) not in self._tables:

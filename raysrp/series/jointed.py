@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from raysrp.base.angles import Limits, suns_and_angles
 from raysrp.base.arrays import Array, Matrices, Rows, Vectors
 from raysrp.base.channels import Channels
 from raysrp.base.compiled import allocating_kernel, summing_kernel
@@ -19,6 +18,7 @@ from raysrp.base.directions import unit_vectors
 from raysrp.base.errors import RaysrpError
 from raysrp.base.rotations import rotate, unrotate
 from raysrp.base.vec3 import dot, rotated_about, set_vec3, step, vec3_at
+from raysrp.physics.angles import Limits, suns_and_angles
 from raysrp.series.harmonics import term_table
 from raysrp.series.interface import Series
 

@@ -1,10 +1,10 @@
 """The average of a beam's force over the velocities of a drifting Maxwellian gas.
 
-A beam from the direction u, at the speed w, gives the force ρ w (w + w₀) g(u, pace), where w₀ is the speed
+A beam from the direction u, at the speed w, gives the force ρ w (w + w₀) g(u, t), where w₀ is the speed
 at PIVOT. The gas is symmetric about the flow, so by the Funk–Hecke theorem the average multiplies each degree
 l of g by one factor. With the speed ratio s, and speeds y in units of the most probable thermal one,
 
-    factor = 8 / (√π s²) ∫ y³ (y + y₀) exp(−(y − s)²) · exp(−z) iₗ(z) · (the pace's weight) dy,    z = 2 y s
+    factor = 8 / (√π s²) ∫ y³ (y + y₀) exp(−(y − s)²) · exp(−z) iₗ(z) · (the weight of t) dy,    z = 2 y s
 
 for each unit of ½ρv². Here iₗ is the modified spherical Bessel function.
 """
@@ -16,7 +16,7 @@ import numpy as np
 from raysrp.base.arrays import Array, Vectors
 from raysrp.base.compiled import allocating_kernel, helper, summing_kernel
 from raysrp.base.constants import GAS_CONSTANT
-from raysrp.base.gas import PIVOT
+from raysrp.physics.gas import PIVOT
 from raysrp.series.harmonics import evaluate_packed
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(20)
@@ -31,21 +31,21 @@ def _last_degree(ratio: float) -> float:
 
 
 @summing_kernel
-def _add_factors(ratio: float, pivot: float, share: float, paces: Array, work: Array, factors: Array) -> int:
-    """Add one species to `factors` (degrees, paces). Returns the highest degree that it needs."""
+def _add_factors(ratio: float, pivot: float, share: float, nodes: Array, work: Array, factors: Array) -> int:
+    """Add one species to `factors` (degrees, speeds). Returns the highest degree that it needs."""
     top = min(len(factors) - 1, int(_last_degree(ratio)))
     low, high = max(ratio - _SLOWER, 0.0), ratio + _FASTER
-    z, bessel, weights, steps = work[0], work[1], work[2 : 2 + len(paces)], work[2 + len(paces) :]
+    z, bessel, weights, steps = work[0], work[1], work[2 : 2 + len(nodes)], work[2 + len(nodes) :]
     for k in range(len(_NODES)):
         y = low + (high - low) * (_NODES[k] + 1) / 2
-        z[k], pace = 2 * y * ratio, y / (y + pivot)
+        z[k], reduced = 2 * y * ratio, y / (y + pivot)
         bessel[k] = -math.expm1(-2 * z[k]) / (2 * z[k])
         weight = share * _WEIGHTS[k] * (high - low) * 4 / (math.sqrt(math.pi) * ratio**2)
         weight *= y**3 * (y + pivot) * math.exp(-((y - ratio) ** 2))
-        for j in range(len(paces)):
+        for j in range(len(nodes)):
             weights[j, k] = weight
-            for other in range(len(paces)):
-                weights[j, k] *= (pace - paces[other]) / (paces[j] - paces[other]) if other != j else 1.0
+            for other in range(len(nodes)):
+                weights[j, k] *= (reduced - nodes[other]) / (nodes[j] - nodes[other]) if other != j else 1.0
         # The ratios of Bessel functions recur stably downwards, from between Amos's (1974) bounds.
         steps[top, k] = z[k] / (top + 1 + math.sqrt((top + 1.5) ** 2 + z[k] ** 2))
     for degree in range(top - 1, -1, -1):
@@ -53,7 +53,7 @@ def _add_factors(ratio: float, pivot: float, share: float, paces: Array, work: A
             steps[degree, k] = z[k] / (2 * degree + 3 + z[k] * steps[degree + 1, k])
     for degree in range(top + 1):
         fading = min(_last_degree(ratio) - degree, 1.0)  # so that the force has no steps
-        for j in range(len(paces)):
+        for j in range(len(nodes)):
             total = 0.0
             for k in range(len(_NODES)):
                 total += weights[j, k] * bessel[k]
@@ -86,18 +86,18 @@ def maxwell_average(
     seeds: Array,
     recurrence: Array,
     coefficients: Array,
-    paces: Array,
+    nodes: Array,
     gases: Array,
     speeds: Array,
     directions: Vectors,
 ) -> Vectors:
     """For each of the `speeds` in m/s and its direction, in the unit of the coefficients.
 
-    `coefficients` are (1 or n, terms, paces, 6), in the order of `term_table`, and `gases` has 1 or n rows.
+    `coefficients` are (1 or n, terms, speeds, 6), in the order of `term_table`, and `gases` has 1 or n rows.
     Rows that differ only in direction share one series.
     """
     found, size = np.empty((len(speeds), 3)), len(seeds)
-    factors, work = np.empty((size, len(paces))), np.empty((2 + len(paces) + size, len(_NODES)))
+    factors, work = np.empty((size, len(nodes))), np.empty((2 + len(nodes) + size, len(_NODES)))
     terms, starts = np.empty((len(recurrence), 8)), np.zeros(size + 1, np.int64)
     first, is_shared = 0, len(gases) == 1 and len(coefficients) == 1
     while first < len(speeds):
@@ -110,7 +110,7 @@ def maxwell_average(
             if gas[k + 1] > _TRACE:
                 ratio = max(speeds[first] * math.sqrt(gas[k] / (2 * GAS_CONSTANT * gas[0])), 1e-9)
                 top = max(
-                    top, _add_factors(ratio, PIVOT / math.sqrt(gas[0]), gas[k + 1], paces, work, factors)
+                    top, _add_factors(ratio, PIVOT / math.sqrt(gas[0]), gas[k + 1], nodes, work, factors)
                 )
         _combine(recurrence, own, factors, top, starts, terms)
         values = evaluate_packed(seeds[: top + 1], starts, terms, directions[first:end])

@@ -10,9 +10,9 @@ import numpy as np
 from raysrp.base.arrays import Array, Vectors
 from raysrp.base.channels import LOADS
 from raysrp.base.compiled import allocating_kernel
-from raysrp.base.hinge import Hinge
 from raysrp.base.rotations import rotate, rotate_about, rotation_about, unrotate
 from raysrp.base.vec3 import cross, dot, scaled, step, vec3_at
+from raysrp.physics.hinge import Hinge
 
 COLUMNS = "area normal_x normal_y normal_z specular lambertian center_x center_y center_z hinge"
 _HINGE = 9

@@ -13,7 +13,7 @@ from raysrp.base.arrays import Array
 from raysrp.base.attitude_names import checked_law
 from raysrp.base.display import Pictured
 from raysrp.base.errors import RaysrpError, located, suggest
-from raysrp.base.linkage import Link, Linkage, check_namesakes, parents_first
+from raysrp.physics.linkage import Link, Linkage, check_namesakes, parents_first
 from raysrp.spacecraft import likely_mistakes
 from raysrp.spacecraft.cutting import Cut, faces_taken
 from raysrp.spacecraft.emitters import Emitter, place_emitters

@@ -9,7 +9,7 @@ import numpy as np
 from raysrp.base import checks, limits
 from raysrp.base.arrays import Vector
 from raysrp.base.errors import RaysrpError, suggest
-from raysrp.base.linkage import Linkage
+from raysrp.physics.linkage import Linkage
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,9 +9,9 @@ import numpy as np
 from raysrp.base import checks
 from raysrp.base.arrays import Matrix, Vector
 from raysrp.base.errors import RaysrpError
-from raysrp.base.hinge import Hinge
-from raysrp.base.linkage import Link
 from raysrp.base.rotations import rotation_about
+from raysrp.physics.hinge import Hinge
+from raysrp.physics.linkage import Link
 
 
 @dataclass(frozen=True, kw_only=True)

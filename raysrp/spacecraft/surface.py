@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raysrp.base.arrays import Array, Vectors
-from raysrp.base.linkage import Linkage
+from raysrp.physics.linkage import Linkage
 from raysrp.spacecraft.emitters import Placed
 from raysrp.spacecraft.materials import Material
 

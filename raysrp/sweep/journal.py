@@ -48,8 +48,8 @@ def tracer_hash() -> str:
     root = Path(__file__).parents[1]
     shared = [
         "base/channels.py",
-        "base/hinge.py",
-        "base/linkage.py",
+        "physics/hinge.py",
+        "physics/linkage.py",
         "spacecraft/heat.py",
         "spacecraft/materials.py",
     ]

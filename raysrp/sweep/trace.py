@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from raysrp.base import checks
-from raysrp.base.angles import suns_and_angles
 from raysrp.base.arrays import Array
 from raysrp.base.channels import BANDS
 from raysrp.base.display import Brief, by_axis, data_frame
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
+from raysrp.physics.angles import suns_and_angles
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.sweep.runner import Sweep
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from raysrp.base.arrays import Array
-from raysrp.series.heat_stores import CAPACITY_LADDER, HeatStores
-from raysrp.series.record import Record
+from raysrp.record.heat_stores import CAPACITY_LADDER, HeatStores
+from raysrp.record.record import Record
 
 RANGE = 12.0  # a capacity stays within this factor of its start; the rest of the ladder is for the optics
 _RUNGS = np.log(CAPACITY_LADDER)

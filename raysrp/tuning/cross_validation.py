@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from raysrp.series.lag import LAGS
+from raysrp.record.lag import LAGS
 from raysrp.tuning.least_squares import estimate
 from raysrp.tuning.measurements import Measurements, rms_of
 from raysrp.tuning.unknowns import Unknowns

@@ -10,17 +10,17 @@ from raysrp.base import limits
 from raysrp.base.arrays import Array
 from raysrp.base.directions import unit
 from raysrp.base.errors import RaysrpError
+from raysrp.environment.planet import Planet
 from raysrp.flight.from_table import SUN, flight_of
 from raysrp.flight.states import planet_along, states_along, warn_of_wide_steps
 from raysrp.forces.evaluator import Evaluator
 from raysrp.forces.radiation import PlanetLight
 from raysrp.forces.response import ModelResponse
-from raysrp.formats.headers import ACCELERATION, FORCE, TIME, Quantity, plain
-from raysrp.formats.spreadsheet import Spreadsheet
 from raysrp.model.model import Model, contents
-from raysrp.orbit.planet import Planet
 from raysrp.orbit.states import States
-from raysrp.series.lag import sun_rates_of
+from raysrp.record.lag import sun_rates_of
+from raysrp.tables.headers import ACCELERATION, FORCE, TIME, Quantity, plain
+from raysrp.tables.spreadsheet import Spreadsheet
 from raysrp.tuning.measurements import Measurements, shared_partials, tuned_forces
 
 BLOCKS, FEWEST_ROWS = 5, 10

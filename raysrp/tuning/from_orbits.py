@@ -10,10 +10,10 @@ from tqdm import tqdm
 from raysrp.base.arrays import Array
 from raysrp.base.constants import DAY
 from raysrp.base.errors import RaysrpError, located, warn
-from raysrp.estimation import screening
-from raysrp.estimation.arc import Arc
-from raysrp.estimation.parameters import Forces, LinearForce
-from raysrp.formats.sp3 import SatelliteError, Track, calendar
+from raysrp.ephemeris.readers.sp3 import SatelliteError, Track, calendar
+from raysrp.gnss import screening
+from raysrp.gnss.arc import Arc
+from raysrp.gnss.parameters import Forces, LinearForce
 from raysrp.model.model import Model, contents
 from raysrp.orbit.states import States
 from raysrp.tuning.measurements import Measurements, shared_partials, sunlight_columns

@@ -7,15 +7,15 @@ import numpy as np
 from scipy.fft import rfft
 
 from raysrp.base.arrays import Array
+from raysrp.environment.planet import Planet
 from raysrp.forces.evaluator import Evaluator, Force
 from raysrp.forces.radiation import PlanetLight, radiation_forces
 from raysrp.forces.response import ModelResponse
 from raysrp.model.model import Model, contents
-from raysrp.orbit.planet import Planet
 from raysrp.orbit.states import States
-from raysrp.series.heat_stores import CAPACITY_LADDER
-from raysrp.series.lag import LAGS
-from raysrp.series.record import Record
+from raysrp.record.heat_stores import CAPACITY_LADDER
+from raysrp.record.lag import LAGS
+from raysrp.record.record import Record
 
 
 @dataclass(frozen=True, eq=False)

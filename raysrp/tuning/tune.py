@@ -15,17 +15,17 @@ from raysrp.base.display import Brief, data_frame
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.files import PathLike
 from raysrp.base.settings import Settings
-from raysrp.estimation.fleet import Fleet
-from raysrp.estimation.recorded_attitude import law_or_files
-from raysrp.estimation.satellite_forces import SatelliteForces
-from raysrp.formats.sp3 import calendar
-from raysrp.formats.spreadsheet import is_data_frame
+from raysrp.environment.planet import Planet, planet_of
+from raysrp.ephemeris.readers.sp3 import calendar
+from raysrp.gnss.fleet import Fleet
+from raysrp.gnss.recorded_attitude import law_or_files
+from raysrp.gnss.satellite_forces import SatelliteForces
 from raysrp.model.model import Model, contents
-from raysrp.orbit.planet import Planet, planet_of
 from raysrp.pipeline.build import build_model
-from raysrp.series.lag import can_lag
-from raysrp.series.optics_change import sensitive_optics, warn_of_change
+from raysrp.record.lag import can_lag
+from raysrp.record.optics_change import sensitive_optics, warn_of_change
 from raysrp.spacecraft.craft import Spacecraft, surface_of
+from raysrp.tables.spreadsheet import is_data_frame
 from raysrp.tuning.cross_validation import held_out, with_needed_lags
 from raysrp.tuning.from_accelerations import AccelerationTable
 from raysrp.tuning.from_orbits import measure_orbits

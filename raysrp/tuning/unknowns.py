@@ -11,9 +11,9 @@ import numpy as np
 from raysrp.base.arrays import Array, Matrix
 from raysrp.base.errors import RaysrpError, suggest
 from raysrp.model.model import Model, contents
-from raysrp.series.lag import LAGS, can_lag, gain_by_coordinate, lags_of
-from raysrp.series.optics_change import change_optics, sensitive_optics
-from raysrp.series.parameters import Tuning
+from raysrp.record.lag import LAGS, can_lag, gain_by_coordinate, lags_of
+from raysrp.record.optics_change import change_optics, sensitive_optics
+from raysrp.record.parameters import Tuning
 from raysrp.tuning.capacities import RANGE, Capacities
 
 # One standard deviation, where the description gives none. Those of powers and capacities are fractions.

@@ -8,9 +8,9 @@ import numpy as np
 
 import raysrp
 from raysrp.base.files import write_atomically
-from raysrp.estimation.orbit_fit import fit_track
-from raysrp.estimation.parameters import parameterise
-from raysrp.formats.sp3 import Orbits
+from raysrp.ephemeris.readers.sp3 import Orbits
+from raysrp.gnss.orbit_fit import fit_track
+from raysrp.gnss.parameters import parameterise
 from raysrp.series.uvw import UNITS
 from studies.markdown import table
 

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import raysrp
+from raysrp.averaging.kepler import into_rotating_frame
 from raysrp.base.arrays import Array
 from raysrp.base.constants import ASTRONOMICAL_UNIT, EARTH_GM, EARTH_RADIUS
 from raysrp.model.model import Model, contents
-from raysrp.orbit.averaging.kepler import into_rotating_frame
 from raysrp.report import canvas
 from studies.published import with_materials
 

@@ -9,10 +9,10 @@ import numpy as np
 
 import raysrp
 from raysrp.base.files import write_atomically
-from raysrp.estimation.orbit_fit import fit_track
-from raysrp.estimation.parameters import parameterise
-from raysrp.formats.sp3 import Orbits, Track
-from raysrp.series.lag import LAGS
+from raysrp.ephemeris.readers.sp3 import Orbits, Track
+from raysrp.gnss.orbit_fit import fit_track
+from raysrp.gnss.parameters import parameterise
+from raysrp.record.lag import LAGS
 from raysrp.tuning.cross_validation import held_out, with_needed_lags
 from raysrp.tuning.from_orbits import measure_orbits
 from raysrp.tuning.least_squares import estimate

@@ -20,7 +20,7 @@ import numpy as np
 
 import raysrp
 from raysrp.cli import main
-from tests.estimation.synthetic import positions, sp3_text
+from tests.gnss.synthetic import positions, sp3_text
 from tests.helpers import AU, DATA, random_suns
 
 MODELS, LATER_MODELS = DATA / "model-v1", DATA / "model-v2"

@@ -10,8 +10,8 @@ from scipy.spatial.transform import Rotation
 
 import raysrp
 from raysrp.ephemeris.interpolation import orbit_between
+from raysrp.ephemeris.readers.segments import OrbitSegment
 from raysrp.flight.from_files import read_flight
-from raysrp.formats.ephemeris import OrbitSegment
 from tests.flight.messages import SECONDS, START, aem, circle, dates, oem, positions_of
 from tests.helpers import DATA, refused
 

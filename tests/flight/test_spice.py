@@ -11,8 +11,8 @@ from scipy.spatial.transform import Rotation
 
 import raysrp
 from raysrp import Joint, Part, Spacecraft
-from raysrp.base.linkage import Linkage
 from raysrp.flight.from_spice import read_kernels
+from raysrp.physics.linkage import Linkage
 from tests.gimbal import MATERIALS, gimballed, meshes
 from tests.helpers import AU, PRESSURE, refused, shared_file
 

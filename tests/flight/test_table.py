@@ -13,10 +13,10 @@ from numpy.testing import assert_allclose
 
 import raysrp
 from raysrp.flight.from_table import read_table
-from raysrp.formats import cells
-from raysrp.formats.spreadsheet import Spreadsheet
-from raysrp.formats.table_writer import write_table
 from raysrp.report.thinning import thinned
+from raysrp.tables import cells
+from raysrp.tables.spreadsheet import Spreadsheet
+from raysrp.tables.table_writer import write_table
 from tests.damage import damaged
 from tests.gimbal import by_hand, gimballed
 from tests.helpers import AU, PRESSURE, refused

@@ -8,7 +8,7 @@ import numpy as np
 import raysrp
 from raysrp import Emitter, Joint, Material, Part, Plate, Spacecraft
 from raysrp.model.model import contents
-from raysrp.series.parameters import Tuning
+from raysrp.record.parameters import Tuning
 from tests.gimbal import INFRARED, gimballed
 from tests.helpers import box, quad
 

@@ -11,8 +11,8 @@ from scipy.spatial.transform import Rotation
 
 import raysrp
 from raysrp import Planet, PlanetPressure, RadiationPressure, SolarPressure
-from raysrp.estimation.parameters import FIXED, parameterise
 from raysrp.forces.inertial import machinery_of
+from raysrp.gnss.parameters import FIXED, parameterise
 from raysrp.orbit.laws import Given
 from tests.forces.models import BEAM, MAKERS, POSE, model_of, orbit_of
 from tests.helpers import AU, PRESSURE, central_differences, refused, unit

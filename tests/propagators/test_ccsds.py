@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 import raysrp
-from raysrp.formats.aem import read_aem
+from raysrp.ephemeris.readers.aem import read_aem
 from tests.flight.messages import aem as aem_text
 from tests.flight.test_ccsds import check
 from tests.propagators.ccsds_writer import write_aem, write_oem

@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 import raysrp
 from raysrp.model.model import contents
-from raysrp.series.parameters import Tuning
+from raysrp.record.parameters import Tuning
 from tests.gimbal import INFRARED, gimballed
 from tests.helpers import AU, DATA, GM, PRESSURE, ROOT, central_differences, unit
 from tests.propagators import scenario

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from raysrp.estimation import dynamics, egm96, fine_dynamics
-from raysrp.orbit import sky
-from tests.estimation.synthetic import START
+from raysrp.ephemeris import sky
+from raysrp.gnss import dynamics, egm96, fine_dynamics
+from tests.gnss.synthetic import START
 from tests.helpers import GM
 
 pytestmark = [pytest.mark.propagators, pytest.mark.usefixtures("java")]

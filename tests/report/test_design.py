@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import raysrp
 from raysrp.model.model import contents
-from raysrp.series.preview import preview_of
+from raysrp.record.preview import preview_of
 from tests.helpers import LOPSIDED, box, lopsided_craft, refused
 
 

@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 
 import raysrp
 from raysrp.base.channels import FORCE, Channels
+from raysrp.record.record import Record
 from raysrp.series import octahedron
 from raysrp.series.adaptive import Adaptive, knots_of
-from raysrp.series.record import Record
 from tests.helpers import central_differences, directions, random_suns, unit
 
 

@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import raysrp
 from raysrp.base.channels import LOADS
+from raysrp.record.record import Record
 from raysrp.series.cross_check import cross_check
 from raysrp.series.fourier import Fourier, circle_directions, fit_fourier
 from raysrp.series.harmonics import Harmonics
 from raysrp.series.quadrature import fit_harmonics, grid_directions
-from raysrp.series.record import Record
 from raysrp.series.rings import fit_rings, ring_directions
 from tests.helpers import AU, central_differences, directions, random_suns, refused
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import raysrp
-from tests.estimation.synthetic import START, positions, sp3_text
+from tests.gnss.synthetic import START, positions, sp3_text
 from tests.helpers import AU, refused, shared_file, unit
 from tests.tuning.boxwing import acceleration
 

@@ -1,0 +1,112 @@
+"""Attitude laws. An attitude is the matrix whose columns are the body axes in the inertial frame."""
+
+from typing import Any
+
+import numpy as np
+
+from raysrp.attitude.yaw import YAW_LAWS, steering_sun
+from raysrp.base import checks
+from raysrp.base.arrays import Array, Matrices, Matrix, Vector, Vectors
+from raysrp.base.attitude_names import parse_law
+from raysrp.base.compiled import allocating_kernel, helper
+from raysrp.base.errors import RaysrpError
+from raysrp.base.vec3 import Vec3, cross, length, normalised, scaled, step, vec3_at
+
+_NADIR, _SUN, _VELOCITY, _NORTH = range(4)
+# Each law points +Z at one target, and turns +X as far as it can towards another.
+_TARGETS = {
+    "sun-pointing": (_SUN, _NORTH),
+    "nadir": (_NADIR, _VELOCITY),
+    "yaw-steering": (_NADIR, _SUN),
+    "synchronous": (_NADIR, _VELOCITY),
+    "orbit-normal": (_NADIR, _VELOCITY),
+} | dict.fromkeys(YAW_LAWS, (_NADIR, _SUN))
+# Synchronous rotation is nadir pointing with X radial, Y along track and Z along the orbit normal.
+_OWN_AXES = {"synchronous": ("-x", "+y")}
+
+
+class AttitudeLaw:
+    """A law's name, a fixed attitude, or a function (time, state, sun) that returns one.
+
+    A name such as "nadir:-y,+z" chooses the body axes that point, in place of +Z and +X.
+    """
+
+    def __init__(self, law: Any) -> None:
+        name, axes = parse_law(law) if isinstance(law, str) else ("", None)
+        self._targets, self._yaw = _TARGETS.get(name, ()), YAW_LAWS.get(name)
+        self._renaming = _renaming(*axes) if (axes := axes or _OWN_AXES.get(name)) else None
+        self._law = law if self._targets or callable(law) else as_rotation(law)
+        self.is_fixed = not (self._targets or callable(law))
+        self.uses_velocity = callable(law) or _VELOCITY in self._targets or name in YAW_LAWS
+
+    def __call__(self, times: Array, orbit: Array, sun: Vectors) -> Matrices:
+        if self._targets:
+            aim = steering_sun(orbit, sun, *self._yaw) if self._yaw else sun
+            matrices = _point(*self._targets, orbit, aim)
+            return matrices if self._renaming is None else matrices @ self._renaming
+        if not callable(self._law):
+            return self._law[None].repeat(len(orbit), axis=0)
+        rows = zip(times.tolist(), orbit, sun, strict=True)
+        return np.array([as_rotation(self._law(*row)) for row in rows]).reshape(-1, 3, 3)
+
+
+def attitude_or_own(attitude: Any, craft: Any) -> Any:
+    """The one given, or else the law that a model or a spacecraft names."""
+    if attitude is None and (attitude := getattr(craft, "attitude", None)) is None:
+        raise RaysrpError(
+            'no attitude is given, and the spacecraft names no law. Give one, such as "nadir"; or put '
+            'attitude = "nadir" at the top of its description.'
+        )
+    return attitude
+
+
+def _renaming(*axes: str) -> Matrix:
+    """Its rows are the law's own X, Y and Z in the body frame, from Z and X written as "-y" or "z"."""
+    z, x = (float(f"{axis[:-1]}1") * np.eye(3)["xyz".index(axis[-1])] for axis in axes)
+    return np.array([x, np.cross(z, x), z])
+
+
+def triad(primary: Vector, secondary: Vector) -> Matrix:
+    """The axes with Z along `primary`, and X towards `secondary`."""
+    return _point(_NADIR, _VELOCITY, np.hstack([-primary, secondary])[None], np.zeros((1, 3)))[0]
+
+
+def as_rotation(value: Any, count: int | None = None) -> Array:
+    """One checked rotation matrix. With `count` it returns that many, from one or from that many."""
+    matrix = checks.finite("attitude", value.as_matrix() if hasattr(value, "as_matrix") else value)
+    if (
+        matrix.shape not in ((3, 3), (count, 3, 3))
+        or (np.abs(matrix.mT @ matrix - np.eye(3)) > 1e-6).any()
+        or (np.linalg.det(matrix) < 0).any()
+    ):
+        raise RaysrpError(
+            "an attitude must be a SciPy Rotation, or a 3 × 3 rotation matrix whose columns are the "
+            "body axes in the inertial frame."
+        )
+    return np.array(matrix if count is None else np.broadcast_to(matrix, (count, 3, 3)), order="C")
+
+
+@helper
+def _towards(target: int, orbit: Array, sun: Vectors, i: int) -> Vec3:
+    if target == _NADIR:
+        return scaled(-1.0, vec3_at(orbit, i))
+    if target == _SUN:
+        return step(vec3_at(sun, i), -1.0, vec3_at(orbit, i))
+    return (orbit[i, 3], orbit[i, 4], orbit[i, 5]) if target == _VELOCITY else (0.0, 0.0, 1.0)
+
+
+@allocating_kernel
+def _point(primary: int, secondary: int, orbit: Array, sun: Vectors) -> Matrices:
+    """The TRIAD construction: z along the primary target, y along z × secondary, x = y × z."""
+    matrices = np.empty((len(orbit), 3, 3))
+    for i in range(len(orbit)):
+        z, aim = normalised(_towards(primary, orbit, sun, i)), _towards(secondary, orbit, sun, i)
+        y = cross(z, aim)
+        if length(y) <= 1e-12 * length(aim):  # parallel, so any X will do
+            least = 0 if abs(z[0]) <= min(abs(z[1]), abs(z[2])) else 1 if abs(z[1]) <= abs(z[2]) else 2
+            y = cross(z, (1.0 * (least == 0), 1.0 * (least == 1), 1.0 * (least == 2)))
+        x = normalised(cross(y, z))
+        y = cross(z, x)
+        for k in range(3):
+            matrices[i, k, 0], matrices[i, k, 1], matrices[i, k, 2] = x[k], y[k], z[k]
+    return matrices

@@ -1,0 +1,1 @@
+"""A planet's light and its air."""

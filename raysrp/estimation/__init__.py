@@ -1,1 +1,0 @@
-"""Fits of radiation pressure models to precise GNSS orbits."""

@@ -1,0 +1,1 @@
+"""The GNSS orbit fitter."""

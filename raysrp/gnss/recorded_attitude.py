@@ -1,0 +1,112 @@
+"""The attitude that files record, as a law along one arc."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation, Slerp
+
+from raysrp.attitude.laws import AttitudeLaw
+from raysrp.base.arrays import Array, Matrices, Vectors
+from raysrp.base.attitude_names import names_a_law, parse_law
+from raysrp.base.errors import RaysrpError, located, suggest
+from raysrp.base.files import PathLike
+from raysrp.ephemeris.attitudes import attitudes_along
+from raysrp.ephemeris.coverage import SAME_TIME, share_out, stretches_of
+from raysrp.ephemeris.readers.flight_files import read_attitude
+from raysrp.ephemeris.readers.orbex import WIDEST_GAP, joined
+from raysrp.ephemeris.readers.sp3 import SatelliteError
+from raysrp.ephemeris.time_systems import labels_of
+
+_SLACK = 30.0  # seconds by which the integrator's last step may pass the last position
+
+
+def law_or_files(attitude: Any) -> "str | AttitudeFiles | None":
+    if attitude is None or isinstance(attitude, AttitudeFiles):
+        return attitude
+    given = list(attitude) if isinstance(attitude, list | tuple) else [attitude]
+    if not given or not all(isinstance(one, str | os.PathLike) for one in given):
+        raise RaysrpError(f"attitude must be a law's name, a file or a list of files, not {attitude!r:.60}.")
+    laws = [one for one in given if isinstance(one, str) and _is_meant_as_law(one)]
+    for law in laws:
+        parse_law(law)
+    if laws and len(given) > 1:
+        raise RaysrpError("attitude takes one law, or else files only.")
+    return laws[0] if laws else AttitudeFiles(given)
+
+
+def _is_meant_as_law(text: str) -> bool:
+    """A bare word that names no file is more likely a law misspelt."""
+    is_word = re.fullmatch(r"[A-Za-z0-9_-]{1,40}(:[^/\\]{0,40})?", text)
+    return names_a_law(text) or (bool(is_word) and not Path(text).exists())
+
+
+class AttitudeFiles:
+    """Read once, for any number of satellites."""
+
+    def __init__(self, paths: Sequence[PathLike]) -> None:
+        self.paths = paths
+        self._segments = [segment for path in paths for segment in read_attitude(path)]
+        self.name = Path(paths[0]).name + f" and {len(paths) - 1} more" * (len(paths) > 1)
+
+    def along(
+        self, satellite: str, law: str, tai: Array, orbit: Array, sun: Vectors
+    ) -> tuple[AttitudeLaw, list[str]]:
+        """A law of the seconds since `tai[0]`, and any doubts. Short gaps keep their offset from `law`."""
+        with located(self.name):
+            stretches = stretches_of(self._segments_of(satellite))
+        covered = np.zeros(len(tai), dtype=bool)
+        for stretch in stretches:
+            covered |= (tai >= stretch.first - SAME_TIME) & (tai < stretch.last + SAME_TIME)
+        system, times = stretches[0].segment.time_system, tai - tai[0]
+        self._check_gaps(tai, covered, system)
+        labels = labels_of(tai[covered], system)
+        shares = share_out(stretches, tai[covered], labels, self.name)
+        known, doubts = attitudes_along(self.name, shares, tai[covered], labels, "EARTH", orbit[covered])
+        axes = AttitudeLaw(law)(times, orbit, sun)
+        offsets = Slerp(times[covered], Rotation.from_matrix(axes[covered].mT @ known))
+        axes = axes @ offsets(times.clip(*times[covered][[0, -1]])).as_matrix()
+        return _Tabulated(law, times, AttitudeLaw("orbit-normal")(times, orbit, sun).mT @ axes), doubts
+
+    def _segments_of(self, satellite: str) -> list[Any]:
+        own = [one for one in self._segments if satellite in (name.upper() for name in one.names)]
+        if not own:
+            names = sorted({name for one in self._segments for name in one.names[:1]})
+            same_system = [name for name in names if name[:1] == satellite[0]] or names
+            raise SatelliteError(f"it holds no attitude of {satellite}. {suggest('', same_system)}")
+        return joined(own) if all(one.steers_yaw for one in own) else own
+
+    def _check_gaps(self, tai: Array, covered: Array, system: str) -> None:
+        """A day's attitude often ends a step before its orbit does."""
+        edges = np.hstack([tai[0], tai[covered], tai[-1]])
+        if (wide := np.flatnonzero(np.diff(edges) > WIDEST_GAP + _SLACK)).size:
+            first, last = (label[:19] for label in labels_of(edges[wide[0] : wide[0] + 2], system))
+            raise SatelliteError(
+                f"{self.name} gives no attitude from {first} to {last}. Add files for those times, or "
+                "shorten the arc with --start and --end."
+            )
+
+
+class _Tabulated(AttitudeLaw):
+    """Attitudes at even times, against the orbit's own frame, which has no quick turns.
+
+    So it also serves the nearby states that rates are found from. Before the first time it is `law`.
+    """
+
+    def __init__(self, law: str, times: Array, offsets: Matrices) -> None:
+        super().__init__(law)
+        self.uses_velocity, self._step = True, times[1]
+        self._offsets = Rotation.from_matrix(offsets)
+        self._turns = (self._offsets[:-1].inv() * self._offsets[1:]).as_rotvec()
+
+    def __call__(self, times: Array, orbit: Array, sun: Vectors) -> Matrices:
+        steps = np.asarray(times, dtype=float) / self._step
+        rows = steps.astype(int).clip(0, len(self._turns) - 1)
+        offsets = self._offsets[rows] * Rotation.from_rotvec((steps - rows)[:, None] * self._turns[rows])
+        axes = AttitudeLaw("orbit-normal")(times, orbit, sun) @ offsets.as_matrix()
+        if (early := steps < 0).any():
+            axes[early] = super().__call__(times[early], orbit[early], sun[early])
+        return axes

@@ -1,0 +1,143 @@
+"""The model file. docs/model-file.md gives its layout."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import h5py
+import numpy as np
+
+from raysrp.base import checks
+from raysrp.base.channels import Samples
+from raysrp.base.files import PathLike
+from raysrp.base.region import Region
+from raysrp.model.file.design_group import read_design, write_design
+from raysrp.model.file.drag_group import read_drag, write_drag
+from raysrp.model.file.hdf5 import create, get, opened, plain_attributes, put
+from raysrp.model.file.heat_group import read_heat, write_heat
+from raysrp.model.file.json_records import has_records, read_records, write_records
+from raysrp.model.file.series_groups import (
+    read_channels,
+    read_plates,
+    read_series,
+    write_plates,
+    write_series,
+)
+from raysrp.record.record import SAMPLE_SETS, Record, Views
+from raysrp.series.adaptive import Adaptive
+from raysrp.series.interface import Series
+from raysrp.series.jointed import Jointed
+
+KIND, VERSION = "raysrp model", 4
+CONVENTIONS = (
+    "SI units. sun points from the spacecraft to the Sun, in the body frame. force (m^2) and torque "
+    "(m^3, about the centre of mass) are per unit radiation pressure, and force points away from the Sun. "
+    "area (m^2) is the sunlit cross-section. pressure = irradiance / c * (au / distance)^2."
+)
+
+
+def write(path: PathLike, series: Series, record: Record) -> None:
+    with create(path, KIND, _lowest_version(series, record)) as file:
+        file.attrs.update(
+            name=record.name,
+            basis=series.basis,
+            conventions=CONVENTIONS,
+            quantities=" ".join(series.channels),
+            irradiance=record.irradiance,
+            center_of_mass=record.center_of_mass,
+            units="mass kg, irradiance W/m^2 at 1 au, center_of_mass m",
+        )
+        if record.mass is not None:
+            file.attrs["mass"] = record.mass
+        if record.attitude:  # in any version: a raysrp that overlooks it asks for an attitude
+            file.attrs["attitude"] = record.attitude
+        write_series(file, series)
+        file.create_group("settings").attrs.update(record.settings)
+        file.create_group("errors").attrs.update(record.errors)
+        for name in SAMPLE_SETS:
+            if samples := getattr(record, name):
+                _write_samples(file.create_group(name), samples)
+        _write_spacecraft(file.create_group("spacecraft"), record)
+        write_records(file, record)
+        if record.heat:
+            write_heat(file.create_group("heat"), record.heat)
+        if record.drag:
+            write_drag(file.create_group("drag"), record.drag)
+
+
+def _lowest_version(series: Series, record: Record) -> int:
+    """So that an older raysrp opens every file that it can read whole."""
+    is_new = (
+        isinstance(series, Adaptive | Jointed) or has_records(record) or "infrared_force" in series.channels
+    )
+    return 4 if record.region else 3 if record.heat or record.drag else 2 if is_new else 1
+
+
+def read(path: PathLike) -> tuple[Series, Record]:
+    with opened(path, KIND, VERSION) as file:
+        attributes, craft = plain_attributes(file), file["spacecraft"]
+        quantities = attributes["quantities"].split()
+        if "force" not in quantities:
+            raise ValueError("it lists no force")
+        if "region" in (settings := plain_attributes(file["settings"])):
+            Region.of(settings["region"])
+        samples: dict[str, Any] = {
+            name: _read_samples(file[name], quantities) for name in SAMPLE_SETS if name in file
+        }
+        return read_series(file, quantities), Record(
+            name=checks.text("name", attributes["name"]),
+            mass=checks.positive("mass", attributes["mass"]) if "mass" in attributes else None,
+            irradiance=checks.irradiance(attributes["irradiance"]),
+            center_of_mass=checks.vector("center_of_mass", attributes["center_of_mass"]),
+            settings=settings,
+            errors=plain_attributes(file["errors"]),
+            description=craft["description"].asstr()[()],
+            mesh_hashes=dict(craft["mesh_sha256"].asstr()[()].tolist()),
+            **samples,
+            plates=read_plates(craft["plates"]) if "plates" in craft else None,
+            views=_read_views(craft["views"]) if "views" in craft else None,
+            design=read_design(craft["design"]) if "design" in craft else None,
+            # Checked when it is used, since a later raysrp may know more laws.
+            attitude=checks.text("attitude", attributes["attitude"]) if "attitude" in attributes else None,
+            heat=read_heat(file["heat"]) if "heat" in file else None,
+            drag=read_drag(file["drag"]) if "drag" in file else None,
+            **read_records(file),
+        )
+
+
+def _write_samples(group: h5py.Group, samples: Samples) -> None:
+    put(group, "sun", samples.suns)
+    if samples.angles is not None:
+        put(group, "angles", samples.angles, units="rad")
+    for name, _, unit in samples.channels.values():
+        put(group, name, samples.channels.shaped(name, samples.values), units=unit)
+
+
+def _read_samples(group: h5py.Group, quantities: Sequence[str]) -> Samples:
+    suns = get(group, "sun", (None, 3))
+    angles = get(group, "angles", (len(suns), None)) if "angles" in group else None
+    names = dict.fromkeys([*quantities, *(name for name in group if name not in ("sun", "angles"))])
+    channels, arrays = read_channels(group, names, before=(len(suns),))
+    return Samples(suns, np.hstack([array.reshape(len(suns), -1) for array in arrays]), channels, angles)
+
+
+def _write_spacecraft(group: h5py.Group, record: Record) -> None:
+    group["description"] = record.description
+    pairs = np.array(list(record.mesh_hashes.items()), object).reshape(-1, 2)
+    group.create_dataset("mesh_sha256", data=pairs, dtype=h5py.string_dtype()).attrs["columns"] = (
+        "part sha256"
+    )
+    if record.plates:
+        write_plates(group.create_group("plates"), record.plates)
+    if record.design:
+        write_design(group.create_group("design"), record.design)
+    if record.views:
+        views = group.create_group("views")
+        for name in ("material", "shade", "axes"):
+            put(views, name, getattr(record.views, name))
+        views.create_dataset("names", data=record.views.names, dtype=h5py.string_dtype())
+
+
+def _read_views(group: h5py.Group) -> Views:
+    material = get(group, "material", (None, None, None))
+    shade, axes = get(group, "shade", material.shape), get(group, "axes", (len(material), 4, 2))
+    return Views(material, shade, axes, group["names"].asstr()[()].tolist())

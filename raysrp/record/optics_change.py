@@ -1,0 +1,159 @@
+"""Other optics without tracing, from the derivative channels."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from raysrp.base import checks
+from raysrp.base.arrays import Array, Matrix
+from raysrp.base.channels import Channels
+from raysrp.base.errors import RaysrpError, suggest, warn
+from raysrp.record.accuracy import measure_errors
+from raysrp.record.parameters import MaterialOptics
+from raysrp.record.record import SAMPLE_SETS, Record
+from raysrp.series.adaptive import Adaptive
+from raysrp.series.cannonball import Cannonball
+from raysrp.series.interface import Series
+from raysrp.series.jointed import Jointed
+from raysrp.series.plates import Plates
+
+TOLERATED = 1e-3  # relative RMS force error of a change
+
+
+def sensitive_optics(record: Record) -> MaterialOptics:
+    if not record.optics:
+        raise RaysrpError(
+            "this model holds no sensitivities. Build it with sensitivities=True, or --sensitivities."
+        )
+    return record.optics
+
+
+def changed_values(optics: MaterialOptics, wanted: Any) -> Array:
+    if not isinstance(wanted, Mapping):
+        raise RaysrpError(f'optics must be a dict such as {{"cells.specular": 0.2}}, not {wanted!r:.60}.')
+    values, names = optics.values.copy(), optics.parameters
+    for name, value in wanted.items():
+        if name not in names:
+            raise RaysrpError(f"this model has no coefficient {name!r}. {suggest(str(name), names)}")
+        values.flat[names.index(name)] = checks.number(name, value, 0, 1)
+    for name, row, efficiency, conducts, before in zip(
+        optics.names, values, optics.efficiencies, optics.conducts, optics.values, strict=True
+    ):
+        if row[0] + row[1] + efficiency > 1 + 1e-9:
+            raise RaysrpError(
+                f"{name!r} would give away {row[0] + row[1] + efficiency:g} of the light that it gets. Keep "
+                "that at or below 1."
+            )
+        if conducts and row[2] != before[2]:
+            raise RaysrpError(f"{name!r} conducts heat, so it has no reemit to change.")
+    return values
+
+
+def change_optics(series: Series, record: Record, values: Array) -> tuple[Series, Record]:
+    optics = sensitive_optics(record)
+    changes = [
+        new - old
+        for new, old in zip(optics.coordinates(values), optics.coordinates(optics.values), strict=True)
+    ]
+    series = _mixed(series, optics, changes)
+    stored = {name: getattr(record, name) for name in SAMPLE_SETS}
+    mixed: dict[str, Any] = {
+        name: replace(one, values=one.values @ _mixer(one.channels, changes).T)
+        for name, one in stored.items()
+        if one
+    }
+    record = replace(
+        record,
+        **mixed,
+        held=record.held and _mixed(record.held, optics, changes),
+        plates=record.plates and _mixed(record.plates, optics, changes),
+        heat=record.heat and record.heat.with_optics(optics, values),
+        optics=replace(optics, values=values),
+    )
+    # A wrong second-order term needs a specular reflection at the first hit, and any change at the next.
+    moved = np.abs(optics.coordinates(values)[0] - optics.coordinates(optics.traced)[0])
+    error = float(
+        optics.curvature
+        * moved.max()
+        * (moved if record.settings.get("diffuse_rays") or optics.conducts.any() else moved[::2]).max()
+    )
+    return series, replace(record, errors=measure_errors(series, record) | {"budget_change": error})
+
+
+def warn_of_change(record: Record, tolerated: float = TOLERATED) -> None:
+    if (error := record.errors["budget_change"]) > tolerated:
+        warn(
+            "these optics are too far from the traced ones for a first-order change, which adds an error of "
+            f"about {error:.2%}. Put them in the description and build again."
+        )
+
+
+def _mixer(channels: Channels, changes: list[Array]) -> Matrix:
+    """Takes a row of channels to the same with the new optics."""
+    matrix = np.eye(channels.width)
+    for name, columns in channels.columns.items():
+        if name.endswith("_by_optics"):
+            change = changes[name.startswith("infrared_")]
+            matrix[channels.columns[name.removesuffix("_by_optics")], columns] = np.kron(change, np.eye(3))
+    return matrix
+
+
+def _mixed(series: Any, optics: MaterialOptics, changes: list[Array]) -> Any:
+    if isinstance(series, Plates):
+        table = series.table.copy()
+        table[:, 4:6] += changes[0].reshape(-1, 2)[optics.of_plates.astype(int)]
+        return Plates(table, series.hinges)
+    if isinstance(series, Cannonball):  # as a plate that faces the Sun
+        return replace(series, reflectivity=series.reflectivity + changes[0] @ [1, 2 / 3])
+    matrix = _mixer(series.channels, changes)
+    if isinstance(series, Adaptive):
+        return Adaptive(series.tree, series.knot_values @ matrix.T, series.channels)
+    if isinstance(series, Jointed):
+        bodies = [body._replace(series=_mixed(body.series, optics, changes)) for body in series.bodies]
+        return Jointed(series.joints, bodies, np.tensordot(matrix, series.between, 1), series.channels)
+    return type(series)(np.tensordot(matrix, series.coefficients, 1), series.channels)
+
+
+def by_optics(series: Series, record: Record, channel: str, evaluate: Callable[[Any, str], Array]) -> Array:
+    """Shape (n, coordinates, 3), of what `evaluate` makes of a series and one of its channels."""
+    if (derivative := f"{channel}_by_optics") in series.channels:
+        values = evaluate(series, derivative)
+        return values.reshape(len(values), *series.channels[derivative].shape)
+    optics, here = sensitive_optics(record), evaluate(series, channel)  # plates and cannonballs are linear
+    steps = np.eye(2 * len(optics.names))
+    return np.stack([evaluate(_mixed(series, optics, [step]), channel) - here for step in steps], axis=1)
+
+
+def covariance_of(record: Record) -> Matrix | None:
+    """Of the coefficients: a tuning's, else from each `sigma`. None if there is neither."""
+    optics = sensitive_optics(record)
+    names, sigmas = optics.parameters, optics.sigmas.ravel()
+    covariance = np.diag(np.nan_to_num(sigmas) ** 2)
+    if record.tuning:
+        own = [k for k, name in enumerate(record.tuning.parameters) if name in names]
+        places = [names.index(name) for name in record.tuning.parameters if name in names]
+        covariance[np.ix_(places, places)] = record.tuning.covariance[np.ix_(own, own)]
+    return None if np.isnan(sigmas).all() and not record.tuning else covariance
+
+
+def uncertainties(record: Record, quantity: str = "force") -> dict[str, float]:
+    """The relative RMS error that each material's uncertainty gives, largest first; "" is the whole."""
+    if not (record.optics and record.checks) or (covariance := covariance_of(record)) is None:
+        return {}
+    partials = record.optics.chained(
+        record.checks.channels.shaped(f"{quantity}_by_optics", record.checks.values)
+    )
+    parts = (
+        np.einsum("npk,nqk->pq", partials, partials)
+        * covariance
+        / ((record.checks[quantity] ** 2).sum() or 1)
+    )
+    found = {
+        name: parts[3 * k : 3 * k + 3, 3 * k : 3 * k + 3].sum() for k, name in enumerate(record.optics.names)
+    }
+    return {
+        name: float(np.sqrt(max(part, 0)))
+        for name, part in [("", parts.sum()), *sorted(found.items(), key=lambda item: -item[1])]
+    }

@@ -1,0 +1,124 @@
+"""What a model carries besides its series: where it came from, and how good it is."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from raysrp.base import checks
+from raysrp.base.arrays import Array, Vector
+from raysrp.base.attitude_names import checked_law
+from raysrp.base.channels import Samples
+from raysrp.base.constants import IRRADIANCE, SPEED_OF_LIGHT
+from raysrp.base.errors import RaysrpError
+from raysrp.base.region import Region
+from raysrp.physics.linkage import Linkage
+from raysrp.record.heat_stores import HeatStores
+from raysrp.record.parameters import Emitters, MaterialOptics, Tuning
+from raysrp.record.preview import Preview
+from raysrp.series.drag import DragSeries
+from raysrp.series.jointed import Jointed
+from raysrp.series.plates import Plates
+
+_CHECKS = ("checks", "fine_checks", "hard_checks")
+SAMPLE_SETS = ("samples", *_CHECKS, *(f"outside_{name}" for name in _CHECKS))  # the fields of Record
+
+
+@dataclass(frozen=True, eq=False)
+class Views:
+    """Small pictures of the spacecraft, so that a report needs no mesh."""
+
+    material: Array  # (views, rows, columns): index in `names`, or -1 for empty space
+    shade: Array  # the same shape: 0 … 255, by the cosine of incidence
+    axes: Array  # (views, 4, 2): the origin and the tips of the unit body axes, as column and row
+    names: list[str]
+
+
+@dataclass(frozen=True)
+class Finish:
+    """A material as it was traced."""
+
+    name: str
+    exposed_area: float  # m² of faces that light from outside can reach
+    optics: dict[str, Any]  # the fields of Material
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """What a report tells of the spacecraft, with its joints at rest."""
+
+    bounds: Array  # (2, 3): the lowest and the highest corner
+    parts: list[str]
+    materials: list[Finish]  # largest exposed area first
+    preview: Preview
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    name: str
+    mass: float | None = None
+    irradiance: float = IRRADIANCE
+    center_of_mass: Vector = field(default_factory=lambda: np.zeros(3))
+    settings: dict[str, Any] = field(default_factory=dict)
+    errors: dict[str, float] = field(default_factory=dict)
+    description: str = ""
+    mesh_hashes: dict[str, str] = field(default_factory=dict)
+    samples: Samples | None = None  # what the series was fitted to
+    checks: Samples | None = None  # what it was not fitted to
+    fine_checks: Samples | None = None  # the same directions, traced better
+    hard_checks: Samples | None = None  # on the body axes and edge-on to large faces, for the maximum error
+    # The same three outside the region, if the model has one. Those above then lie within it.
+    outside_checks: Samples | None = None
+    outside_fine_checks: Samples | None = None
+    outside_hard_checks: Samples | None = None
+    plates: Plates | None = None  # the N-plate model of the same mesh, to compare with
+    views: Views | None = None
+    design: Design | None = None
+    emitters: Emitters | None = None
+    optics: MaterialOptics | None = None
+    tuning: Tuning | None = None
+    linkage: Linkage | None = None  # kept where the model needs to know how its joints move
+    held: Jointed | None = None  # over the angles of the tracking joints, for light that is not the Sun's
+    heat: HeatStores | None = None
+    drag: DragSeries | None = None
+    attitude: str | None = None  # the name of the law that the spacecraft flies
+
+    @property
+    def has_noisy_checks(self) -> bool:
+        """True of a build to a tolerance.
+
+        Its `fine_checks` are the mean of its `checks` and a second trace, and its `samples` are the sum of
+        the fits of the force's components.
+        """
+        return "traced_directions" in self.settings
+
+    @property
+    def region(self) -> Region | None:
+        """The Sun directions in which its tolerances hold, if not all."""
+        return Region.of(self.settings["region"]) if "region" in self.settings else None
+
+    def mass_or_own(self, mass: float | None) -> float:
+        if mass is None and self.mass is None:
+            raise RaysrpError(f"the model of {self.name!r} holds no mass. Give one, in kg.")
+        return checks.positive("mass", self.mass if mass is None else mass)
+
+    def pressure_over_mass(self, mass: float | None = None, irradiance: float | None = None) -> float:
+        """At 1 au, with the record's own values for those not given."""
+        flux = self.irradiance if irradiance is None else checks.irradiance(irradiance)
+        return flux / SPEED_OF_LIGHT / self.mass_or_own(mass)
+
+
+def new_record(
+    name: str,
+    irradiance: float,
+    mass: float | None = None,
+    center_of_mass: Any = (0, 0, 0),
+    attitude: str | None = None,
+) -> Record:
+    return Record(
+        checks.text("name", name),
+        None if mass is None else checks.positive("mass", mass),
+        checks.irradiance(irradiance),
+        checks.vector("center_of_mass", center_of_mass),
+        attitude=checked_law(attitude),
+    )
