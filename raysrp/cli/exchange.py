@@ -63,6 +63,7 @@ def register(commands: Any) -> None:
 
 def _export(arguments: Arguments) -> None:
     from raysrp.model.summary import error_in_words
+    from raysrp.record.errors import Figure
 
     output = output_path(arguments.output, arguments.model, "")
     step = None if arguments.step is None else math.radians(arguments.step)
@@ -74,8 +75,8 @@ def _export(arguments: Arguments) -> None:
         options["gas"] = gas_of(arguments)
     result = raysrp.load_model(arguments.model).export(output, arguments.to, step=step, **options)
     print(f"Written to {output}. {result.note}")
-    if result.errors:
-        print(f"Added force error: {error_in_words(result.errors, 'force', 'm²')}")
+    if added := Figure.from_keys(result.errors, "force"):
+        print(f"Added force error: {error_in_words(added, 'm²')}")
 
 
 def _import(arguments: Arguments) -> None:

@@ -130,6 +130,7 @@ def _refit(arguments: Arguments) -> None:
 
 def _compare(arguments: Arguments) -> None:
     from raysrp.model.summary import error_in_words, kind_of
+    from raysrp.record.errors import Figure
 
     first, second = raysrp.load_model(arguments.first), raysrp.load_model(arguments.second)
     found = raysrp.compare(first, second)
@@ -139,8 +140,8 @@ def _compare(arguments: Arguments) -> None:
     rows = [(label, f"{model.name}: {kind_of(model)}") for label, model in (("A", first), ("B", second))]
     rows.append(("A − B over", f"{found['directions']:,} directions ({found['domain']})"))
     for key, unit in (("force", "m²"), ("torque", "m³"), ("area", "m²"), ("acceleration", "m/s²")):
-        if f"{key}_rms" in found:
-            rows.append((key.capitalize(), error_in_words(found, key, unit)))
+        if figure := Figure.from_keys(found, key):
+            rows.append((key.capitalize(), error_in_words(figure, unit)))
     print_table(
         [*rows, ("Force differs most", "at Sun ({:z.3f}, {:z.3f}, {:z.3f})".format(*found["worst_sun"]))]
     )

@@ -54,7 +54,7 @@ class TracedResponse(Response):
 
     def to_gas(self, at: States) -> DragSeries:
         with closing(Sweep(self._craft, self._settings)) as sweep:
-            return fit_drag(sweep, self._craft, at.angles, self._settings.pixel, self._settings.seed)
+            return fit_drag(sweep, self._craft, at.angles, self._settings.pixel, self._settings.seed)[0]
 
     def to_sunlight(self, at: States, quantities: Quantities) -> Rows:
         loads, lit = np.zeros((len(at.orbit), 3 * len(quantities))), at.take(at.intensity[:, 0] > 0)

@@ -109,16 +109,17 @@ class ModelResponse(Response):
     def torque_errors(self, at: States) -> list[tuple[float, float]] | None:
         """None for a model that was not traced. Older files lack the error of the light not followed."""
         errors, degree = self._record.errors, self._series.degree
-        if "torque_rms" not in errors:
+        if "torque" not in errors.sunlight:
             return None
         width = (
             1 / (degree + 1) if degree is not None else 0.1 if self._series.basis == "adaptive" else SMOOTH
         )
         region = self._record.region
         strays = region and region.beyond(at.sun_direction[at.visible[:, 0] > 0]).any()
+        unchecked = errors.budget.unchecked_torque if errors.budget else None
         return [
-            (errors["outside_torque_rms" if strays else "torque_rms"], width),
-            (errors.get("budget_unchecked_torque", 0.0), SMOOTH),
+            ((errors.outside if strays else errors.sunlight)["torque"].rms, width),
+            (unchecked or 0.0, SMOOTH),
         ]
 
     def _lag(self, at: States, plates: Any, quantity: str) -> Rows:

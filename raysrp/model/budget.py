@@ -6,8 +6,9 @@ import numpy as np
 
 from raysrp.base.channels import BANDS
 from raysrp.base.settings import Settings
-from raysrp.model.model import Model, contents
-from raysrp.record.accuracy import BALANCED, differences, mean_square, mean_square_without_noise
+from raysrp.model.model import Model, contents, errors_of
+from raysrp.record.accuracy import BALANCED, difference, mean_square, mean_square_without_noise
+from raysrp.record.errors import Errors
 from raysrp.record.optics_change import uncertainties
 
 CAUSES = {
@@ -15,30 +16,41 @@ CAUSES = {
     "pixel": "the pixel",
     "reflections": "reflections not followed",
     "scattered": "diffuse light not followed",
+    "optics": "uncertain optics",
+    "change": "optics changed to first order",
 }
-_FURTHER = {"optics": "uncertain optics", "change": "optics changed to first order"}
 TOLERANCES = {"force": "tolerance", "torque": "torque_tolerance"}
 WORTH_DIFFUSE_RAYS = 1e-3
 THINNEST, WORST_AREA_ERROR = 0.1, 0.5  # the least cross-section over the largest; an error over the true one
 
 
-def whole_error(model: Model) -> float:
-    """Relative RMS, of the force. Files of earlier releases have only the parts of the budget."""
-    errors = model.errors
-    omitted = [errors.get(f"budget_{cause}", 0.0) for cause in ("reflections", "scattered")]
-    if "pixel_rms" not in errors:  # else the force's own error includes it
-        omitted.append(errors.get("budget_pixel", 0.0))
-    traced = errors.get("budget_total", math.hypot(errors.get("force_relative_rms", 0.0), *omitted))
-    return math.hypot(traced, *(errors.get(f"budget_{cause}", 0.0) for cause in _FURTHER))
+def budget_parts(errors: Errors) -> dict[str, float]:
+    """Relative RMS errors of the force, by those of the `CAUSES` that it has."""
+    if not (budget := errors.budget):
+        return {}
+    traced = budget.series, budget.pixel, budget.reflections, budget.scattered
+    parts = *traced, errors.optics, errors.change or None
+    return {cause: part for cause, part in zip(CAUSES, parts, strict=True) if part is not None}
 
 
-def is_light_left_out(model: Model) -> bool:
-    return any(model.errors.get(f"budget_{cause}") for cause in ("reflections", "scattered"))
+def whole_error(errors: Errors) -> float:
+    """Relative RMS, of the force."""
+    traced, budget = errors.relative("force") or 0.0, errors.budget
+    if budget and budget.total is not None:
+        traced = budget.total
+    elif budget:  # of an earlier release. If the force's error is split by cause, it includes the pixel's
+        pixel = 0.0 if errors.pixel else budget.pixel
+        traced = math.hypot(traced, budget.reflections, budget.scattered, pixel)
+    return math.hypot(traced, errors.optics or 0.0, errors.change or 0.0)
+
+
+def is_light_left_out(errors: Errors) -> bool:
+    return bool(errors.budget and (errors.budget.reflections or errors.budget.scattered))
 
 
 def shortfalls(model: Model) -> dict[str, str]:
     """The channels that miss a tolerance, each with that setting's name."""
-    settings, errors, held = model.settings, model.errors, contents(model).series.channels
+    settings, errors, held = model.settings, errors_of(model), contents(model).series.channels
     asked = {
         band + quantity: key
         for quantity, key in TOLERANCES.items()
@@ -48,7 +60,7 @@ def shortfalls(model: Model) -> dict[str, str]:
     return {
         name: key
         for name, key in asked.items()
-        if name in held and errors.get(f"{name}_relative_rms", math.inf) > settings[key]
+        if name in held and ((found := errors.relative(name)) is None or found > settings[key])
     }
 
 
@@ -57,7 +69,7 @@ def is_balanced(model: Model, channel: str = "torque") -> bool:
     record = contents(model).record
     if not record.checks:
         return False
-    one, mean = record.checks, record.fine_checks or record.checks
+    one, mean = record.checks.one, record.checks.best
     (size, sigma), force = (
         mean_square_without_noise(0 * one[channel], one[channel], mean[channel]),
         mean_square(mean["force"]),
@@ -66,29 +78,34 @@ def is_balanced(model: Model, channel: str = "torque") -> bool:
     return size <= max(force * (2 * BALANCED * diagonal) ** 2, 3 * sigma * record.has_noisy_checks)
 
 
-def whole_torque_error(model: Model) -> float | None:
-    """Relative RMS, with the uncertain optics; None if it is not known, or there is no torque."""
-    errors = model.errors
-    if not errors.get("torque_relative_rms") or "budget_total_torque" not in errors or is_balanced(model):
+def _traced_torque_error(model: Model) -> float | None:
+    """Relative RMS, for the optics as given; None if it is not known, or there is no torque."""
+    errors = errors_of(model)
+    total, relative = errors.budget.total_torque if errors.budget else None, errors.relative("torque")
+    if not relative or total is None or is_balanced(model):
         return None
-    traced = errors["budget_total_torque"] / errors["torque_rms"] * errors["torque_relative_rms"]
-    return math.hypot(traced, errors.get("budget_optics_torque", 0.0))
+    return total / errors.sunlight["torque"].rms * relative
 
 
 def tolerance_verdict(model: Model, setting: str) -> str:
-    whole = whole_error(model) if setting == "tolerance" else whole_torque_error(model) or 0.0
+    errors = errors_of(model)
+    if setting == "tolerance":
+        whole = whole_error(errors)
+    else:
+        traced = _traced_torque_error(model)
+        whole = 0.0 if traced is None else math.hypot(traced, errors.optics_torque or 0.0)
     if setting in shortfalls(model).values():
         return "NOT reached"
     if whole <= model.settings[setting]:
         return "reached"
-    scope = "the light followed" if is_light_left_out(model) else "the optics as given"
+    scope = "the light followed" if is_light_left_out(errors) else "the optics as given"
     return f"met only for {scope}; the whole error is {whole:.2g}"
 
 
 def poor_fit_rows(model: Model) -> list[tuple[str, str]]:
     """Seen edge-on, a thin shape has a sharp valley of cross-section, which no smooth series reaches."""
     series, record = contents(model)
-    checks = record.fine_checks or record.checks
+    checks = record.checks and record.checks.best
     if model.basis not in ("sh", "fourier") or model.free or not checks or "area" not in checks.channels:
         return []
     true, fitted = checks["area"][:, 0], series.values("area", checks.suns)[:, 0]
@@ -98,12 +115,9 @@ def poor_fit_rows(model: Model) -> list[tuple[str, str]]:
         or abs(fitted[worst] - true[worst]) <= WORST_AREA_ERROR * true[worst]
     ):
         return []
-    by_plates = record.plates and differences(
-        "force", record.plates.values("force", checks.suns), checks["force"]
-    )
-    are_enough = by_plates and by_plates.get("force_relative_rms", 1) < model.errors.get(
-        "force_relative_rms", 0
-    )
+    by_plates = record.plates and difference(record.plates.values("force", checks.suns), checks["force"])
+    relative = by_plates.relative if by_plates else None
+    are_enough = relative is not None and relative < (record.errors.relative("force") or 0.0)
     return [
         (
             "POOR FIT",
@@ -115,56 +129,42 @@ def poor_fit_rows(model: Model) -> list[tuple[str, str]]:
 
 
 def budget_rows(model: Model) -> list[tuple[str, str]]:
-    errors = model.errors
-    parts = {cause: errors[f"budget_{cause}"] for cause in CAUSES if f"budget_{cause}" in errors}
-    if len(parts) < len(CAUSES):
+    errors, settings = errors_of(model), model.settings
+    if not (parts := budget_parts(errors)):
         return []
-    if Settings.among(model.settings).follows_all_light:
+    if Settings.among(settings).follows_all_light:
         del parts["reflections"], parts["scattered"]
-    by_material = uncertainties(contents(model).record)
-    parts |= {"optics": by_material.pop("")} if by_material else {}
-    parts |= {"change": errors["budget_change"]} if errors.get("budget_change") else {}
-    rows = [("Error budget", f"{_percent(whole_error(model))} of the force in all, as RMS")]
+    whole = whole_error(errors)
+    rows = [("Error budget", f"{_percent(whole)} of the force in all, as RMS")]
     for cause, fraction in parts.items():
         matters = cause == "scattered" and fraction > WORTH_DIFFUSE_RAYS
-        rows.append(
-            (
-                f"  {(CAUSES | _FURTHER)[cause]}",
-                _percent(fraction) + "; --diffuse-rays 1 follows it" * matters,
-            )
-        )
-        if cause == "optics":
-            rows += [(f"    {name}", _percent(part)) for name, part in by_material.items() if part]
+        rows.append((f"  {CAUSES[cause]}", _percent(fraction) + "; --diffuse-rays 1 follows it" * matters))
+        rows += _material_rows(model, "force") if cause == "optics" else []
     largest = max(parts, key=parts.__getitem__)
-    remedy = (
-        f"measuring the optics of {next(iter(by_material))}"
-        if largest == "optics"
-        else _remedy(model, largest)
-    )
-    could_be_stated = model.basis in ("sh", "fourier") and not (model.free or "frozen_at" in model.settings)
-    if (
-        could_be_stated
-        and largest in CAUSES
-        and not model.settings.keys() & TOLERANCES.values()
-        and whole_error(model) > 1e-3
-    ):
-        remedy += f"; or --tolerance {whole_error(model) / 3:.1g}, which chooses all settings"
-    return [*rows, ("  would help most", remedy), *_torque_rows(model)]
+    remedy = _remedy(model, largest)
+    could_be_stated = model.basis in ("sh", "fourier") and not (model.free or "frozen_at" in settings)
+    is_stated = settings.keys() & TOLERANCES.values()
+    if could_be_stated and not is_stated and largest not in ("optics", "change") and whole > 1e-3:
+        remedy += f"; or --tolerance {whole / 3:.1g}, which chooses all settings"
+    return [*rows, ("  would help most", remedy), *_torque_rows(model, errors)]
 
 
-def _torque_rows(model: Model) -> list[tuple[str, str]]:
-    errors, whole = model.errors, whole_torque_error(model)
-    if "budget_total_torque" not in errors:
+def _torque_rows(model: Model, errors: Errors) -> list[tuple[str, str]]:
+    if not errors.budget or (total := errors.budget.total_torque) is None:
         return []
-    if whole is None:
-        return [("Torque budget", f"{errors['budget_total_torque']:.2g} m³ in all, as RMS")]
-    size = errors["torque_rms"] / errors["torque_relative_rms"]
+    if not (traced := _traced_torque_error(model)):
+        return [("Torque budget", f"{total:.2g} m³ in all, as RMS")]
+    whole, size = math.hypot(traced, errors.optics_torque or 0.0), total / traced
     rows = [("Torque budget", f"{_percent(whole)} of the torque in all, as RMS, or {whole * size:.2g} m³")]
-    if by_material := uncertainties(contents(model).record, "torque"):
-        rows.append(("  the tracing and the series", _percent(errors["budget_total_torque"] / size)))
-        rows.append((f"  {_FURTHER['optics']}", _percent(by_material.pop(""))))
-        rows += [(f"    {name}", _percent(part)) for name, part in by_material.items() if part]
-    return rows
+    if errors.optics_torque is not None:
+        rows.append(("  the tracing and the series", _percent(traced)))
+        rows.append((f"  {CAUSES['optics']}", _percent(errors.optics_torque)))
+    return rows + _material_rows(model, "torque")
+
+
+def _material_rows(model: Model, quantity: str) -> list[tuple[str, str]]:
+    by_material = uncertainties(contents(model).record, quantity)
+    return [(f"    {name}", _percent(part)) for name, part in by_material.items() if name and part]
 
 
 def _percent(fraction: float) -> str:
@@ -178,24 +178,29 @@ def _percent(fraction: float) -> str:
 
 
 def _remedy(model: Model, cause: str) -> str:
-    settings = model.settings
+    settings, record = model.settings, contents(model).record
+    if cause == "optics":
+        return f"measuring the optics of {next(filter(None, uncertainties(record)))}"
     if cause == "change":
         return "building again with these optics"
-    has_stated_error = settings.keys() & {*TOLERANCES.values(), "max_error"}
-    if has_stated_error and cause in ("reflections", "scattered"):
-        return "building without --reflections and --diffuse-rays, which follows all the light"
-    if model.errors.get("force_relative_rms", math.inf) <= settings.get("tolerance", 0):
-        return "a lower --tolerance"
-    if "tolerance" in settings and cause == "pixel":
-        return "a --tolerance that can be reached, or a finer --pixel if you gave one"
-    if "tolerance" not in settings and "torque_tolerance" in settings:
-        return "a --tolerance for the force"
-    if cause == "pixel":
-        return f"--pixel {settings['pixel'] / 2:.2g}"
-    if cause == "reflections":
-        return f"--reflections {settings['reflections'] + 2}"
-    if cause == "scattered":
+    if cause in ("reflections", "scattered"):
+        if settings.keys() & {*TOLERANCES.values(), "max_error"}:
+            return "building without --reflections and --diffuse-rays, which follows all the light"
+        if cause == "reflections":
+            return f"--reflections {settings['reflections'] + 2}"
         return "--diffuse-rays 1" + " --reflections 2" * (not settings["reflections"])
+    if "tolerance" in settings:
+        if "force" not in shortfalls(model):
+            return "a lower --tolerance"
+        if cause == "pixel":
+            return "a --tolerance that can be reached, or a finer --pixel if you gave one"
+    elif "torque_tolerance" in settings:
+        return "a --tolerance for the force"
+    return f"--pixel {settings['pixel'] / 2:.2g}" if cause == "pixel" else _better_series(model)
+
+
+def _better_series(model: Model) -> str:
+    settings = model.settings
     if "frozen_at" in settings:
         return "a higher --degree for the model that it was frozen from"
     if "max_error" in settings:

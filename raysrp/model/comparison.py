@@ -7,7 +7,7 @@ import numpy as np
 from raysrp.base.directions import from_eps_angle, spread_on_sphere
 from raysrp.base.errors import warn
 from raysrp.model.model import Model, contents, require_model
-from raysrp.record.accuracy import differences
+from raysrp.record.accuracy import difference
 
 DIRECTIONS = 20_000
 
@@ -29,7 +29,7 @@ def compare(first: Model, second: Model) -> dict[str, Any]:
     (ours, our_record), (theirs, their_record) = contents(first), contents(second)
     for name in ours.channels:
         if name in theirs.channels:
-            found |= differences(name, ours.values(name, suns), theirs.values(name, suns))
+            found |= difference(ours.values(name, suns), theirs.values(name, suns)).to_keys(name)
     if "torque_rms" in found and not np.allclose(our_record.center_of_mass, their_record.center_of_mass):
         warn("the two models take torque about different centres of mass.")
     forces = [model.force(suns) for model in models]
@@ -39,5 +39,5 @@ def compare(first: Model, second: Model) -> dict[str, Any]:
             forces[0] * our_record.pressure_over_mass(),
             forces[1] * their_record.pressure_over_mass(),
         )
-        found |= differences("acceleration", *accelerations)
+        found |= difference(*accelerations).to_keys("acceleration")
     return found

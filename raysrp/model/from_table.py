@@ -12,7 +12,7 @@ from raysrp.model.exports import basilisk, spad
 from raysrp.model.exports.exported import pressure
 from raysrp.model.model import Model
 from raysrp.record.accuracy import measure_errors
-from raysrp.record.record import new_record
+from raysrp.record.record import Checks, new_record
 from raysrp.series.scattered import HIGHEST_DEGREE, fit_scattered, split_samples
 
 _OTHER_SIGN = {"spad": "stk", "stk": "spad"}
@@ -57,6 +57,6 @@ def fit_table(
     if format == "stk" and "torque" in table.channels:
         warn(f"{path}: STK's format has no torque. These torques are reversed with the forces: check one.")
     record = replace(
-        record, center_of_mass=centre, settings={"table": format}, samples=samples, checks=held_back
+        record, center_of_mass=centre, settings={"table": format}, samples=samples, checks=Checks(held_back)
     )
     return Model(series, replace(record, errors=measure_errors(series, record)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -16,8 +17,9 @@ from raysrp.base.files import PathLike, as_path
 from raysrp.model.file import model_file
 from raysrp.model.in_gas import flow_past
 from raysrp.physics.gas import Gas
-from raysrp.record.accuracy import relative_torques
+from raysrp.record.accuracy import with_relative_torques
 from raysrp.record.emitted import per_watt
+from raysrp.record.errors import Errors, to_keys
 from raysrp.record.optics_change import (
     by_optics,
     change_optics,
@@ -125,11 +127,7 @@ class Model(Pictured):
         and the like, for a low orbit. For a model with a `region` they hold within it, and it adds
         `outside_force_relative_rms` and the like.
         """
-        record, keys = self._record, {"force": "budget_optics", "torque": "budget_optics_torque"}
-        of_optics = {key: found[""] for name, key in keys.items() if (found := uncertainties(record, name))}
-        return (
-            relative_torques(record) | record.errors | (record.drag.errors if record.drag else {}) | of_optics
-        )
+        return to_keys(errors_of(self))
 
     def force(self, sun: Any, angles: Angles = None, band: str = "visible") -> Array:
         """Force per unit radiation pressure in m² at `angles`, shape (..., 3), pointing away from `sun`.
@@ -416,6 +414,15 @@ def load_model(path: PathLike) -> Model:
 class Contents(NamedTuple):
     series: Series
     record: Record
+
+
+def errors_of(model: Model) -> Errors:
+    """Those of its record, and those that are worked out from it."""
+    record = contents(model).record
+    force, torque = (uncertainties(record, name).get("") for name in ("force", "torque"))
+    stored = record.errors.sunlight
+    sunlight = with_relative_torques(stored, record.checks) if record.checks else stored
+    return replace(record.errors, sunlight=sunlight, optics=force, optics_torque=torque)
 
 
 def require_model(model: Any) -> Model:

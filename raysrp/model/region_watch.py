@@ -18,7 +18,9 @@ class RegionWatch:
         if (region := self._region) is None or region.beyond(suns).max(initial=0) <= _EDGE:
             return
         self._region = None
-        inside, outside = (self._errors[f"{where}force_relative_rms"] for where in ("", "outside_"))
+        inside, outside = (
+            one["force"].relative or 0.0 for one in (self._errors.sunlight, self._errors.outside)
+        )
         warn(
             f"the Sun goes outside this model's region, which is {region}. Its RMS "
             f"force error is {100 * outside:.2g}% there, and {100 * inside:.2g}% within. Build it with a "

@@ -1,7 +1,6 @@
 """A model in words, for the terminal and the report."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,8 +14,9 @@ from raysrp.model.budget import (
     poor_fit_rows,
     tolerance_verdict,
 )
-from raysrp.model.model import Model, contents
+from raysrp.model.model import Model, contents, errors_of
 from raysrp.model.tuning_summary import tuning_rows
+from raysrp.record.errors import Errors, Figure, Figures
 
 _BASES = {
     "sh": "spherical harmonics to degree {degree}",
@@ -39,7 +39,7 @@ def kind_of(model: Model) -> str:
 
 
 def describe(model: Model) -> list[tuple[str, str]]:
-    settings, errors, record = model.settings, model.errors, contents(model).record
+    settings, errors, record = model.settings, errors_of(model), contents(model).record
     rows = [
         *poor_fit_rows(model),
         ("Spacecraft", model.name),
@@ -77,25 +77,19 @@ def describe(model: Model) -> list[tuple[str, str]]:
         rows.append(
             ("Fitted to", f"{settings.get('traced_directions', len(record.samples.suns)):,} directions")
         )
-    if "directions" in errors:
-        caveat = " at the same pixel" if "pixel" in settings and not record.fine_checks else ""
-        rows.append(
-            (
-                "Checked on",
-                f"{int(errors['directions']):,} other directions{' and poses' * bool(model.free)}{caveat}",
-            )
-        )
+    if errors.directions is not None:
+        is_same = "pixel" in settings and not (record.checks and (record.checks.mean or record.checks.finer))
+        how = " and poses" * bool(model.free) + " at the same pixel" * is_same
+        rows.append(("Checked on", f"{int(errors.directions):,} other directions{how}"))
     if record.region:
         rows.append(("Region", f"the Sun {record.region}; errors hold there unless marked"))
     for key in (key for key in TOLERANCES.values() if key in settings):
         rows.append(
             (key.capitalize().replace("_", " "), f"{settings[key]:g}, {tolerance_verdict(model, key)}")
         )
-    if "force_max_of_peak" in errors:
-        found = (
-            f"{errors['force_max_of_peak']:.2g} of the peak force, against {settings['max_error']:g} allowed"
-        )
-        rows.append(("Worst error", found + ", for the light followed alone" * is_light_left_out(model)))
+    if errors.largest_of_peak is not None:
+        found = f"{errors.largest_of_peak:.2g} of the peak force, against {settings['max_error']:g} allowed"
+        rows.append(("Worst error", found + ", for the light followed alone" * is_light_left_out(errors)))
     if "unresolved" in settings:
         rows.append(("Not resolved", jumps_in_words(settings["unresolved"])))
     if "distance" in settings:
@@ -114,29 +108,27 @@ def describe(model: Model) -> list[tuple[str, str]]:
     if record.heat:
         capacities = ", ".join(f"{name} {value:.4g}" for name, value in record.heat.capacity_by_name.items())
         rows.append(("Stored heat", f"{len(record.heat.areas)} temperatures; in J/m²/K, {capacities}"))
+    return rows + _error_rows(model, errors) + budget_rows(model) + tuning_rows(record.tuning)
+
+
+def _error_rows(model: Model, errors: Errors) -> list[tuple[str, str]]:
+    rows = []
     for name, _, unit in contents(model).series.channels.values():
-        if name.endswith("_by_optics") or name.startswith("emitted_"):
+        if name not in errors.sunlight or name.endswith("_by_optics") or name.startswith("emitted_"):
             continue
-        causes = [("  from the pixel", "pixel"), ("  from truncation", "truncation")]
-        causes *= name == "force" and "budget_series" not in errors  # else the budget has them
-        label, outside = (
-            f"{name.capitalize().replace('_', ' ')} error",
-            ("  outside the region", f"outside_{name}"),
-        )
-        has_no_size = name.endswith("torque") and f"{name}_rms" in errors and is_balanced(model, name)
-        for text, key in [(label, name), *causes, outside]:
-            if f"{key}_rms" in errors:
-                known = errors | {f"{name}_relative_rms": None} if has_no_size else errors
-                remark = "; the torque is too small to compare with" * (has_no_size and key == name)
-                rows.append((text, error_in_words(known, key, unit) + remark))
-    if record.drag:
-        rows.append(("Drag force error", error_in_words(errors, "drag_force", "m^2")))
-        rows.append(("Drag torque error", error_in_words(errors, "drag_torque", "m^3")))
-    if "pyshtools_difference" in errors:
-        rows.append(
-            ("Cross-check", f"coefficients within {errors['pyshtools_difference']:.1e} of pyshtools'")
-        )
-    return rows + budget_rows(model) + tuning_rows(record.tuning)
+        words = error_in_words(errors.sunlight[name], unit)
+        if name.endswith("torque") and is_balanced(model, name):
+            words = error_in_words(replace(errors.sunlight[name], relative=None), unit)
+            words += "; the torque is too small to compare with"
+        rows.append((f"{name.capitalize().replace('_', ' ')} error", words))
+        parts = {"  outside the region": errors.outside.get(name)}
+        if name == "force" and not errors.budget:  # else the budget has them
+            parts = {"  from the pixel": errors.pixel, "  from truncation": errors.truncation} | parts
+        rows += [(label, error_in_words(figure, unit)) for label, figure in parts.items() if figure]
+    rows += [(f"Drag {name} error", words) for name, words in loads_in_words(errors.drag).items()]
+    if errors.cross_check is not None:
+        rows.append(("Cross-check", f"coefficients within {errors.cross_check:.1e} of pyshtools'"))
+    return rows
 
 
 def jumps_in_words(places: list[list[float]]) -> str:
@@ -144,8 +136,12 @@ def jumps_in_words(places: list[list[float]]) -> str:
     return f"near the Sun directions {listed}" + (f" and {len(places) - 4} more" if places[4:] else "")
 
 
-def error_in_words(errors: Mapping[str, Any], key: str, unit: str) -> str:
+def loads_in_words(figures: Figures) -> dict[str, str]:
+    units = {"force": "m²", "torque": "m³"}
+    return {name: error_in_words(figures[name], unit) for name, unit in units.items() if name in figures}
+
+
+def error_in_words(figure: Figure, unit: str) -> str:
     unit = unit.replace("^2", "²").replace("^3", "³")
-    relative = errors.get(f"{key}_relative_rms")
-    fraction = "" if relative is None else f" ({100 * relative:.3g}%)"
-    return f"RMS {errors[f'{key}_rms']:.3g} {unit}{fraction}, maximum {errors[f'{key}_max']:.3g} {unit}"
+    fraction = "" if figure.relative is None else f" ({100 * figure.relative:.3g}%)"
+    return f"RMS {figure.rms:.3g} {unit}{fraction}, maximum {figure.largest:.3g} {unit}"

@@ -22,7 +22,7 @@ from raysrp.model.summary import jumps_in_words
 from raysrp.pipeline.components import traced_twice
 from raysrp.pipeline.hard_directions import hard_checks, hard_directions
 from raysrp.record.accuracy import peak_force
-from raysrp.record.record import Record
+from raysrp.record.record import Checks, Record
 from raysrp.series import octahedron
 from raysrp.series.adaptive import Adaptive, knots_of
 from raysrp.spacecraft.craft import Spacecraft
@@ -79,7 +79,7 @@ class Adaptation:
         )
         return (
             series,
-            replace(record, settings=used, samples=samples, checks=checks, hard_checks=hard),
+            replace(record, settings=used, samples=samples, checks=Checks(checks, hard=hard)),
             obstacle,
         )
 

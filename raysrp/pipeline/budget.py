@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from raysrp.base import limits
+from raysrp.base.arrays import Rows
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
 from raysrp.record.accuracy import mean_square
+from raysrp.record.errors import Budget
 from raysrp.record.record import Record
 from raysrp.spacecraft.craft import Spacecraft
 from raysrp.sweep.runner import Sweep
@@ -20,15 +22,15 @@ FURTHER_REFLECTIONS = 8
 DIFFUSE_PIXELS_ACROSS = 400
 
 
-def measure_budget(sweep: Sweep, craft: Spacecraft, record: Record) -> dict[str, float]:
-    """Relative RMS force errors by cause, and their sum in force and torque, which no check sees."""
+def measure_budget(sweep: Sweep, craft: Spacecraft, record: Record) -> Budget:
+    """The errors that no check sees. `measure_errors` adds that of the series, and the totals."""
     assert record.checks
-    trials = _trials(craft, record)
+    checks, trials = record.checks.one, _trials(craft, record)
     tracers = {settings: Tracer(craft, settings) for pair in trials.values() for settings in pair}
     count = _affordable(craft, record, sum(tracer.seconds_per_direction for tracer in tracers.values()))
     # The checks lie on a spiral, so an even step through them could come round to one longitude each time.
-    rows = (np.arange(count) + np.random.default_rng(0).random(count)) * len(record.checks.suns) // count
-    base = record.checks.take(rows.astype(int))
+    rows = (np.arange(count) + np.random.default_rng(0).random(count)) * len(checks.suns) // count
+    base = checks.take(rows.astype(int))
     with sweep.one_bar("Measuring the error budget") if trials else nullcontext():
         loads = {
             key: sweep.samples(tracer, base.suns, base.angles).values[:, :6]
@@ -36,16 +38,20 @@ def measure_budget(sweep: Sweep, craft: Spacecraft, record: Record) -> dict[str,
         }
     changes = {cause: np.zeros((count, 6)) for cause in ("pixel", "reflections", "scattered")}
     changes |= {cause: loads[better] - loads[plain] for cause, (plain, better) in trials.items()}
-    changes["unchecked"] = np.sum([*changes.values()], axis=0)
-    scale = mean_square(base["force"]) or math.inf
-    found = {
-        f"budget_{cause}": math.sqrt(mean_square(change[:, :3]) / scale) for cause, change in changes.items()
-    }
-    torque = math.sqrt(mean_square(changes["unchecked"][:, 3:]))
-    return found | {
-        "budget_unchecked_torque": torque,
-        "budget_directions": count if trials else len(record.checks.suns),
-    }
+    unchecked, scale = np.sum([*changes.values()], axis=0), mean_square(base["force"]) or math.inf
+
+    def relative(change: Rows) -> float:
+        return math.sqrt(mean_square(change[:, :3]) / scale)
+
+    return Budget(
+        series=0.0,
+        pixel=relative(changes["pixel"]),
+        reflections=relative(changes["reflections"]),
+        scattered=relative(changes["scattered"]),
+        directions=count if trials else len(checks.suns),
+        unchecked=relative(unchecked),
+        unchecked_torque=math.sqrt(mean_square(unchecked[:, 3:])),
+    )
 
 
 def _trials(craft: Spacecraft, record: Record) -> dict[str, tuple[Settings, Settings]]:
@@ -67,7 +73,8 @@ def _trials(craft: Spacecraft, record: Record) -> dict[str, tuple[Settings, Sett
 
 
 def _affordable(craft: Spacecraft, record: Record, seconds_each: float) -> int:
-    traced = sum(len(samples.suns) for samples in (record.samples, record.checks) if samples)
+    sets = record.samples, record.checks.one if record.checks else None
+    traced = sum(len(samples.suns) for samples in sets if samples)
     traced += record.settings.get("poses", 0) * record.settings.get("grid", 0) ** 2
     seconds = traced * Tracer(craft, Settings.among(record.settings).only_tracing()).seconds_per_direction
     return int(np.clip(FRACTION_OF_BUILD * seconds / seconds_each, FEWEST, MOST)) if seconds_each else MOST

@@ -50,11 +50,11 @@ def build_model(craft: Spacecraft, settings: Settings) -> Model:
             series, record = fit_series(sweep, craft, settings, record)
         record = replace(record, settings=record.settings | overlaps_of(craft))
         record = add_radiation_data(sweep, craft, settings, record, of_plates)
-        record = replace(record, errors=record.errors | measure_budget(sweep, craft, record))
+        errors = replace(record.errors, budget=measure_budget(sweep, craft, record))
         if settings.drag:
-            drag = fit_drag(sweep, craft, settings.free, record.settings.get("pixel"), settings.seed)
-            record = replace(record, drag=drag)
-    model = verified_model(series, record, settings.cross_check)
+            drag, figures = fit_drag(sweep, craft, settings.free, record.settings.get("pixel"), settings.seed)
+            record, errors = replace(record, drag=drag), replace(errors, drag=figures)
+    model = verified_model(series, replace(record, errors=errors), settings.cross_check)
 
     if settings.output is not None and sweep.journal:
         model.save(settings.output)

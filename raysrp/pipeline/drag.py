@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -20,6 +19,7 @@ from raysrp.physics.linkage import Linkage
 from raysrp.pipeline.flat_faces import flat_faces_of
 from raysrp.pipeline.free_angles import over_angles, random_poses, rigid_bodies, term_count
 from raysrp.record.accuracy import BALANCED
+from raysrp.record.errors import Figure, Figures
 from raysrp.series.drag import DragSeries, sum_of_bodies
 from raysrp.series.harmonics import Harmonics
 from raysrp.series.jointed import Body, FreeJoint, Jointed
@@ -36,7 +36,7 @@ CHECKED_FLOWS, BEAMS_A_FLOW, CHECKED_RATIO, CHECKED_SPEED = 16, 32, 10.0, 240.0 
 
 def fit_drag(
     sweep: Sweep, craft: Spacecraft, free: Collection[str], pixel: float | None, seed: int
-) -> DragSeries:
+) -> tuple[DragSeries, Figures]:
     """It is traced little finer than at the sunlight's `pixel`, so that a dense mesh stays quick."""
     linkage = surface_of(craft).linkage
     joints = [
@@ -48,8 +48,8 @@ def fit_drag(
     beams = _Beams(sweep, craft, joints, across, seed)
     with sweep.one_bar("Tracing molecules"):
         series = _jointed(beams) if joints else beams.harmonics(())
-        drag = DragSeries(series, beams.flat_faces, Linkage(linkage.links, []), craft.size, {})
-        return replace(drag, errors=_errors(beams, drag))
+        drag = DragSeries(series, beams.flat_faces, Linkage(linkage.links, []), craft.size)
+        return drag, _errors(beams, drag)
 
 
 class _Beams:
@@ -118,7 +118,7 @@ def _jointed(beams: _Beams) -> Jointed:
     return Jointed(joints, bodies, over_angles(joints, nodes, by_pose), beams.channels)
 
 
-def _errors(beams: _Beams, drag: DragSeries) -> dict[str, float]:
+def _errors(beams: _Beams, drag: DragSeries) -> Figures:
     """From fresh beams that are spread as in a low orbit. The flows include the body axes."""
     flows = np.vstack([np.eye(3), -np.eye(3), spread_on_sphere(CHECKED_FLOWS - 6)])
     spread = np.random.default_rng(0).normal(0, math.sqrt(0.5), (len(flows) * BEAMS_A_FLOW, 3))
@@ -137,12 +137,9 @@ def _errors(beams: _Beams, drag: DragSeries) -> dict[str, float]:
     force, torque = (sizes(drag.of_beams(name, flow, angles) - values) for name, values in true.items())
     whole, turning = sizes(true["force"]), sizes(true["torque"])
     has_torque = turning @ turning > (whole @ whole) * (100 * BALANCED * drag.size) ** 2
-    return {
-        "drag_force_rms": math.sqrt(np.mean(force**2)),
-        "drag_force_max": float(force.max()),
-        "drag_force_relative_rms": math.sqrt((force @ force) / (whole @ whole)),
-        "drag_torque_rms": math.sqrt(np.mean(torque**2)),
-        "drag_torque_max": float(torque.max()),
-    } | (
-        {"drag_torque_relative_rms": math.sqrt((torque @ torque) / (turning @ turning))} if has_torque else {}
-    )
+
+    def figure(errors: Array, true: Array | None) -> Figure:
+        relative = None if true is None else math.sqrt((errors @ errors) / (true @ true))
+        return Figure(math.sqrt(np.mean(errors**2)), float(errors.max()), relative)
+
+    return {"force": figure(force, whole), "torque": figure(torque, turning if has_torque else None)}

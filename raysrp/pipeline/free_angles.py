@@ -17,7 +17,7 @@ from raysrp.light.scene import scene_of
 from raysrp.physics.angles import check_joint_name
 from raysrp.pipeline.adapt import Adaptation
 from raysrp.pipeline.hard_directions import hard_checks
-from raysrp.record.record import Record
+from raysrp.record.record import Checks, Record
 from raysrp.series.interface import all_values
 from raysrp.series.jointed import Body, FreeJoint, Jointed, Posed
 from raysrp.series.quadrature import fit_harmonics, grid_directions
@@ -65,7 +65,7 @@ def fit_free(
     hard = hard_checks(
         sweep, craft, tracer, [np.clip(one.rest, *one.limits or (None, np.inf)) for one in joints]
     )
-    return series, replace(record, settings=used, checks=checks, hard_checks=hard)
+    return series, replace(record, settings=used, checks=Checks(checks, hard=hard))
 
 
 def _joints(craft: Spacecraft, settings: Settings) -> list[FreeJoint]:

@@ -93,8 +93,8 @@ def _measured(sweep: Sweep, craft: Spacecraft, record: Record) -> MaterialOptics
     size = np.abs(changed - optics.values).max()
     if not size or not (record.settings["reflections"] or optics.conducts.any()):
         return optics
-    some = record.checks.take(
-        np.random.default_rng(0).permutation(len(record.checks.suns))[:CHANGED_DIRECTIONS]
+    some = record.checks.one.take(
+        np.random.default_rng(0).permutation(len(record.checks.one.suns))[:CHANGED_DIRECTIONS]
     )
     settings = Settings.among(record.settings).only_tracing()
     if record.has_noisy_checks:  # its checks are too noisy for a difference

@@ -9,7 +9,7 @@ from raysrp.base.errors import RaysrpError
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
 from raysrp.pipeline.hard_directions import hard_checks
-from raysrp.record.record import Record
+from raysrp.record.record import Checks, Record
 from raysrp.series.bases import BASES
 from raysrp.series.cannonball import fit_cannonball
 from raysrp.series.interface import Series
@@ -56,9 +56,8 @@ def fit_series(sweep: Sweep, craft: Spacecraft, settings: Settings, record: Reco
     samples, checks = traced.take(slice(len(suns))), traced.take(slice(len(suns), None))
     used = {**tracer.recorded_settings(), "grid": grid}
     hard = hard_checks(sweep, craft, tracer, on_circle=settings.basis == "fourier")
-    return scheme.fit(samples, degree), replace(
-        record, settings=used, samples=samples, checks=checks, hard_checks=hard
-    )
+    record = replace(record, settings=used, samples=samples, checks=Checks(checks, hard=hard))
+    return scheme.fit(samples, degree), record
 
 
 def _tracer_for(craft: Spacecraft, settings: Settings, grid: int) -> Tracer:
@@ -79,13 +78,9 @@ def fit_simple(sweep: Sweep, craft: Spacecraft, settings: Settings, record: Reco
             "a plate model cannot hold tracking joints that act together, or a centre of mass that moves. "
             "Choose another basis."
         )
-    checks = sweep.samples(tracer, spread_on_sphere(2 * FEWEST_CHECKS))
-    record = replace(
-        record,
-        settings=tracer.recorded_settings(),
-        checks=checks,
-        hard_checks=hard_checks(sweep, craft, tracer),
-    )
+    traced = sweep.samples(tracer, spread_on_sphere(2 * FEWEST_CHECKS))
+    checks = Checks(traced, hard=hard_checks(sweep, craft, tracer))
+    record = replace(record, settings=tracer.recorded_settings(), checks=checks)
     if settings.basis == "plates" and record.plates:
         return record.plates, record
     samples = sweep.samples(tracer, spread_on_sphere(2 * FEWEST_CHECKS, shift=0.37))

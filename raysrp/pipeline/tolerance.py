@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from raysrp.base.arrays import Array
-from raysrp.base.channels import BANDS, Channels, Samples
+from raysrp.base.channels import BANDS, Samples
 from raysrp.base.errors import RaysrpError
 from raysrp.base.region import EVERYWHERE, Region
 from raysrp.base.settings import Settings
@@ -18,9 +18,10 @@ from raysrp.pipeline.components import Component, Sampling
 from raysrp.pipeline.diffuse import MissedByTable
 from raysrp.pipeline.fitter import Fitted, Fitter, Goal
 from raysrp.pipeline.hard_directions import hard_directions
-from raysrp.pipeline.judging import checks_at
-from raysrp.record.accuracy import BALANCED, unseen_key
-from raysrp.record.record import Record
+from raysrp.pipeline.judging import Verdict, checks_at
+from raysrp.record.accuracy import BALANCED
+from raysrp.record.errors import Figure, Figures
+from raysrp.record.record import Checks, Record
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.bases import BASES
 from raysrp.series.in_region import InRegion
@@ -69,17 +70,16 @@ def fit_to_tolerance(
     hard = hard_directions(craft, settings.basis == "fourier", region or EVERYWHERE)
     with sweep.quietly():
         hard_checks = checks_at(hard, verdict.tracer, components)[1]
+    pixel = Figure(math.sqrt(fitted.noise[0]), 0.0)
     record = replace(
         record,
         settings=components[0].tracer.recorded_settings()
         | used
         | {"diffuse_rays": int(settings.diffuse_rays)}
         | {"traced_directions": fitted.traced},
-        errors=record.errors | {"pixel_rms": math.sqrt(fitted.noise[0])} | _unseen(channels, verdict.unseen),
+        errors=replace(record.errors, sunlight=_foretold(verdict), pixel=pixel),
         samples=samples,
-        checks=verdict.one,
-        fine_checks=verdict.mean,
-        hard_checks=hard_checks,
+        checks=Checks(verdict.one, verdict.mean, hard_checks),
     )
     return series, record, fitted.obstacle
 
@@ -120,8 +120,10 @@ def _fit(
     return Fitter(components, allowed, Goal(tolerances, floors)).fit(), components
 
 
-def _unseen(channels: Channels, errors: Array, prefix: str = "") -> dict[str, float]:
-    return {prefix + unseen_key(name): math.sqrt(error) for name, error in zip(channels, errors, strict=True)}
+def _foretold(verdict: Verdict) -> Figures:
+    """Only what the checks do not show. `measure_errors` adds the rest."""
+    unseen = zip(verdict.one.channels, verdict.unseen, strict=True)
+    return {name: Figure(0.0, 0.0, unseen=math.sqrt(error)) for name, error in unseen}
 
 
 def _with_outside(record: Record, outside: Fitted, components: list[Component], region: Region) -> Record:
@@ -133,8 +135,6 @@ def _with_outside(record: Record, outside: Fitted, components: list[Component], 
         hard = checks_at(hard_directions(components[0].craft), verdict.tracer, components)[1]
     return replace(
         record,
-        errors=_unseen(verdict.one.channels, verdict.unseen, "outside_"),
-        outside_checks=verdict.one.take(rows),
-        outside_fine_checks=verdict.mean.take(rows),
-        outside_hard_checks=hard,
+        errors=replace(record.errors, outside=_foretold(verdict)),
+        outside_checks=Checks(verdict.one.take(rows), verdict.mean.take(rows), hard),
     )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from raysrp.base.errors import RaysrpError
 from raysrp.model.budget import is_balanced, shortfalls
-from raysrp.model.model import Model
+from raysrp.model.model import Model, errors_of
 from raysrp.record.accuracy import measure_errors
 from raysrp.record.record import Record
 from raysrp.series.cross_check import cross_check
@@ -23,15 +23,16 @@ class ToleranceError(RaysrpError):
 def verified_model(series: Series, record: Record, check: bool) -> Model:
     errors = measure_errors(series, record)
     if check and isinstance(series, Harmonics) and record.samples:
-        errors["pyshtools_difference"] = cross_check(series, record.samples.values)
+        errors = replace(errors, cross_check=cross_check(series, record.samples.values))
     return Model(series, replace(record, errors=errors))
 
 
 def missed(model: Model, obstacle: str) -> ToleranceError:
+    errors = errors_of(model)
     if "max_error" in model.settings:
         return ToleranceError(
             f"the max_error of {model.settings['max_error']:g} was not reached: {obstacle}. The best "
-            f"model's worst error is {model.errors['force_max_of_peak']:.3g} of the peak force. "
+            f"model's worst error is {errors.largest_of_peak:.3g} of the peak force. "
             "Allow a larger error, or a finer pixel.",
             model,
         )
@@ -40,14 +41,14 @@ def missed(model: Model, obstacle: str) -> ToleranceError:
     if setting == "torque_tolerance" and is_balanced(model, channel):
         return ToleranceError(
             f"{lead}: this spacecraft is balanced: its torque is too small to measure an error against. The "
-            f"model's RMS torque error is {model.errors[f'{channel}_rms']:.2g} m³. Give its true centre of "
+            f"model's RMS torque error is {errors.sunlight[channel].rms:.2g} m³. Give its true centre of "
             "mass, or leave out torque_tolerance.",
             model,
         )
     degree = "" if model.degree is None else f", of degree {model.degree},"
     return ToleranceError(
         f"{lead}: {obstacle}. The best model{degree} has a relative RMS {channel.replace('_', ' ')} error of "
-        f"{model.errors[f'{channel}_relative_rms']:.3g}. Loosen the tolerance, or allow a higher degree or "
+        f"{errors.relative(channel):.3g}. Loosen the tolerance, or allow a higher degree or "
         "a finer pixel.",
         model,
     )

@@ -8,11 +8,11 @@ import numpy as np
 
 from raysrp.base import checks
 from raysrp.base.arrays import Array, Matrix
-from raysrp.base.channels import Channels
+from raysrp.base.channels import Channels, Samples
 from raysrp.base.errors import RaysrpError, suggest, warn
 from raysrp.record.accuracy import measure_errors
 from raysrp.record.parameters import MaterialOptics
-from raysrp.record.record import SAMPLE_SETS, Record
+from raysrp.record.record import Record
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.cannonball import Cannonball
 from raysrp.series.interface import Series
@@ -58,15 +58,15 @@ def change_optics(series: Series, record: Record, values: Array) -> tuple[Series
         for new, old in zip(optics.coordinates(values), optics.coordinates(optics.values), strict=True)
     ]
     series = _mixed(series, optics, changes)
-    stored = {name: getattr(record, name) for name in SAMPLE_SETS}
-    mixed: dict[str, Any] = {
-        name: replace(one, values=one.values @ _mixer(one.channels, changes).T)
-        for name, one in stored.items()
-        if one
-    }
+
+    def mixed(samples: Samples) -> Samples:
+        return replace(samples, values=samples.values @ _mixer(samples.channels, changes).T)
+
     record = replace(
         record,
-        **mixed,
+        samples=record.samples and mixed(record.samples),
+        checks=record.checks and record.checks.map(mixed),
+        outside_checks=record.outside_checks and record.outside_checks.map(mixed),
         held=record.held and _mixed(record.held, optics, changes),
         plates=record.plates and _mixed(record.plates, optics, changes),
         heat=record.heat and record.heat.with_optics(optics, values),
@@ -79,11 +79,11 @@ def change_optics(series: Series, record: Record, values: Array) -> tuple[Series
         * moved.max()
         * (moved if record.settings.get("diffuse_rays") or optics.conducts.any() else moved[::2]).max()
     )
-    return series, replace(record, errors=measure_errors(series, record) | {"budget_change": error})
+    return series, replace(record, errors=replace(measure_errors(series, record), change=error))
 
 
 def warn_of_change(record: Record, tolerated: float = TOLERATED) -> None:
-    if (error := record.errors["budget_change"]) > tolerated:
+    if (error := record.errors.change or 0.0) > tolerated:
         warn(
             "these optics are too far from the traced ones for a first-order change, which adds an error of "
             f"about {error:.2%}. Put them in the description and build again."
@@ -142,14 +142,9 @@ def uncertainties(record: Record, quantity: str = "force") -> dict[str, float]:
     """The relative RMS error that each material's uncertainty gives, largest first; "" is the whole."""
     if not (record.optics and record.checks) or (covariance := covariance_of(record)) is None:
         return {}
-    partials = record.optics.chained(
-        record.checks.channels.shaped(f"{quantity}_by_optics", record.checks.values)
-    )
-    parts = (
-        np.einsum("npk,nqk->pq", partials, partials)
-        * covariance
-        / ((record.checks[quantity] ** 2).sum() or 1)
-    )
+    traced = record.checks.one
+    partials = record.optics.chained(traced.channels.shaped(f"{quantity}_by_optics", traced.values))
+    parts = np.einsum("npk,nqk->pq", partials, partials) * covariance / ((traced[quantity] ** 2).sum() or 1)
     found = {
         name: parts[3 * k : 3 * k + 3, 3 * k : 3 * k + 3].sum() for k, name in enumerate(record.optics.names)
     }

@@ -1,5 +1,6 @@
 """What a model carries besides its series: where it came from, and how good it is."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,7 @@ from raysrp.base.constants import IRRADIANCE, SPEED_OF_LIGHT
 from raysrp.base.errors import RaysrpError
 from raysrp.base.region import Region
 from raysrp.physics.linkage import Linkage
+from raysrp.record.errors import Errors
 from raysrp.record.heat_stores import HeatStores
 from raysrp.record.parameters import Emitters, MaterialOptics, Tuning
 from raysrp.record.preview import Preview
@@ -20,8 +22,22 @@ from raysrp.series.drag import DragSeries
 from raysrp.series.jointed import Jointed
 from raysrp.series.plates import Plates
 
-_CHECKS = ("checks", "fine_checks", "hard_checks")
-SAMPLE_SETS = ("samples", *_CHECKS, *(f"outside_{name}" for name in _CHECKS))  # the fields of Record
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    """Traces that a series was not fitted to."""
+
+    one: Samples  # one trace of each direction
+    mean: Samples | None = None  # its mean with a second, if they are noisy
+    hard: Samples | None = None  # on the body axes and edge-on to large faces, for the largest error
+    finer: Samples | None = None  # `one` at half the pixel, which early releases traced in place of `mean`
+
+    @property
+    def best(self) -> Samples:
+        return self.mean or self.finer or self.one
+
+    def map(self, change: Callable[[Samples], Samples]) -> "Checks":
+        return Checks(change(self.one), *(one and change(one) for one in (self.mean, self.hard, self.finer)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,17 +76,12 @@ class Record:
     irradiance: float = IRRADIANCE
     center_of_mass: Vector = field(default_factory=lambda: np.zeros(3))
     settings: dict[str, Any] = field(default_factory=dict)
-    errors: dict[str, float] = field(default_factory=dict)
+    errors: Errors = field(default_factory=Errors)
     description: str = ""
     mesh_hashes: dict[str, str] = field(default_factory=dict)
     samples: Samples | None = None  # what the series was fitted to
-    checks: Samples | None = None  # what it was not fitted to
-    fine_checks: Samples | None = None  # the same directions, traced better
-    hard_checks: Samples | None = None  # on the body axes and edge-on to large faces, for the maximum error
-    # The same three outside the region, if the model has one. Those above then lie within it.
-    outside_checks: Samples | None = None
-    outside_fine_checks: Samples | None = None
-    outside_hard_checks: Samples | None = None
+    checks: Checks | None = None  # within the region, if the model has one
+    outside_checks: Checks | None = None
     plates: Plates | None = None  # the N-plate model of the same mesh, to compare with
     views: Views | None = None
     design: Design | None = None
@@ -85,12 +96,8 @@ class Record:
 
     @property
     def has_noisy_checks(self) -> bool:
-        """True of a build to a tolerance.
-
-        Its `fine_checks` are the mean of its `checks` and a second trace, and its `samples` are the sum of
-        the fits of the force's components.
-        """
-        return "traced_directions" in self.settings
+        """True of a build to a tolerance, whose `samples` are the sum of its components' fits, not traces."""
+        return bool(self.checks and self.checks.mean)
 
     @property
     def region(self) -> Region | None:

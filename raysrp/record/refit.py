@@ -15,7 +15,7 @@ from raysrp.base.errors import RaysrpError, warn
 from raysrp.physics.linkage import Linkage
 from raysrp.record.accuracy import measure_errors
 from raysrp.record.emitted import per_watt
-from raysrp.record.record import Record
+from raysrp.record.record import Checks, Record
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.bases import BASES
 from raysrp.series.fourier import Fourier
@@ -63,19 +63,17 @@ def freeze(series: Jointed, record: Record, angles: Array, degree: int) -> tuple
     """No trace was made at this pose, so its errors combine the new series' and the whole model's own."""
     posed, degree = Posed(series, angles[None]), checks.whole("degree", degree, 0, limits.DEGREE)
     frozen = replace(
-        _on_a_grid(posed, record, degree), checks=_sampled(posed, spread_on_sphere(2000)), hard_checks=None
+        _on_a_grid(posed, record, degree), checks=Checks(_sampled(posed, spread_on_sphere(2000)))
     )
     assert frozen.samples
     fitted = Harmonics(fit_harmonics(frozen.samples.values, degree), series.channels)
     pose = ", ".join(
         f"{name} = {angle:g}°" for name, angle in zip(series.limits, np.degrees(angles), strict=True)
     )
-    inherited = {
-        f"inherited_{key}": value
-        for key, value in record.errors.items()
-        if key.endswith(("_rms", "_max", "_series"))
-    }
-    frozen = replace(frozen, errors=record.errors | inherited, settings=frozen.settings | {"frozen_at": pose})
+    whole = record.errors
+    budget = whole.budget and replace(whole.budget, inherited_series=whole.budget.series)
+    errors = replace(whole, inherited=whole.sunlight, budget=budget)
+    frozen = replace(frozen, errors=errors, settings=frozen.settings | {"frozen_at": pose})
     return fitted, _remeasured(fitted, _held_still(frozen, series, angles))
 
 

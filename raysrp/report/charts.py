@@ -9,9 +9,10 @@ from raysrp.base.arrays import Array, Vectors
 from raysrp.base.channels import BANDS, Samples
 from raysrp.base.directions import from_eps_angle
 from raysrp.base.errors import import_extra
-from raysrp.model.budget import CAUSES, whole_error
-from raysrp.model.model import Model, contents
+from raysrp.model.budget import CAUSES, budget_parts, whole_error
+from raysrp.model.model import Model, contents, errors_of
 from raysrp.record.accuracy import measure_errors
+from raysrp.record.errors import Figure
 from raysrp.record.refit import highest_degree, refit
 from raysrp.report.canvas import AXIS_COLOURS, literal, new_figure
 from raysrp.report.maps import components, draw_row, map_directions
@@ -68,9 +69,9 @@ def _curves(model: Model, quantity: str) -> Any:
     values = getattr(model, quantity)(from_eps_angle(np.radians(angles)))
     for index, (axis, colour) in enumerate(zip("XYZ", AXIS_COLOURS, strict=True)):
         panel.plot(angles, values[:, index], color=colour, label=axis)
-        if traced := contents(model).record.checks:
-            dots = traced[quantity][:, index]
-            panel.plot(_eps_degrees(traced.suns), dots, ".", color=colour, markersize=3)
+        if checks := contents(model).record.checks:
+            dots = checks.one[quantity][:, index]
+            panel.plot(_eps_degrees(checks.one.suns), dots, ".", color=colour, markersize=3)
     figure.legend(loc="outside right center", frameon=False)
     return figure
 
@@ -106,23 +107,18 @@ def degree_figure(model: Model, series: dict[str, Series], truth: Samples) -> An
     fullest, _ = refit(*contents(model), highest)
     degrees = np.unique(np.geomspace(1, max(1, highest), 40).round().astype(int).clip(max=highest))
 
-    def errors(one: Series) -> dict[str, float]:
-        return measure_errors(one, contents(model).record)
+    def error(one: Series) -> Figure:
+        return measure_errors(one, contents(model).record).sunlight["force"]
 
-    figure, by_degree = new_figure(WIDTH, 3.6), [errors(fullest.truncated(degree)) for degree in degrees]
+    figure, by_degree = new_figure(WIDTH, 3.6), [error(fullest.truncated(degree)) for degree in degrees]
     panel = figure.subplots()
-    for key, label in (("force_rms", "RMS"), ("force_max", "Maximum")):
-        panel.plot(degrees, [entry[key] for entry in by_degree], ".-", label=label)
+    panel.plot(degrees, [one.rms for one in by_degree], ".-", label="RMS")
+    panel.plot(degrees, [one.largest for one in by_degree], ".-", label="Maximum")
     panel.plot(
-        model.degree,
-        errors(contents(model).series)["force_rms"],
-        "ko",
-        fillstyle="none",
-        ms=10,
-        label="This model",
+        model.degree, error(contents(model).series).rms, "ko", fillstyle="none", ms=10, label="This model"
     )
     for (name, one), style in zip(list(series.items())[1:], ("--", ":"), strict=False):
-        panel.axhline(errors(one)["force_rms"], color="0.3", linestyle=style, label=f"{name}, RMS")
+        panel.axhline(error(one).rms, color="0.3", linestyle=style, label=f"{name}, RMS")
     panel.set(xlabel="Degree", ylabel="Force error (m²)", yscale="log")
     panel.xaxis.get_major_locator().set_params(integer=True)
     panel.grid(alpha=0.3)
@@ -185,12 +181,9 @@ def pose_error_figure(series: Jointed, checks: Samples) -> Any:
 
 
 def budget_figure(model: Model) -> Any:
-    causes = CAUSES | {"optics": "uncertain optics", "change": "optics changed to first order"}
-    errors = model.errors
-    parts = {
-        words: part for cause, words in causes.items() if (part := errors.get(f"budget_{cause}", 0)) > 1e-6
-    }
-    percentages = 100 * np.array([whole_error(model), *parts.values()])
+    errors = errors_of(model)
+    parts = {CAUSES[cause]: part for cause, part in budget_parts(errors).items() if part > 1e-6}
+    percentages = 100 * np.array([whole_error(errors), *parts.values()])
     figure = new_figure(WIDTH, 0.7 + 0.3 * len(percentages))
     panel = figure.subplots()
     bars = panel.barh(["in all", *parts], percentages, 0.65, color=["#1c2430"] + ["#2455c3"] * len(parts))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from raysrp.base.arrays import Array, Vectors
-from raysrp.model.summary import error_in_words
+from raysrp.model.summary import loads_in_words
 from raysrp.record.drag_summary import (
     LOW_ORBIT_GAS,
     LOW_ORBIT_SPEED,
@@ -16,6 +16,7 @@ from raysrp.record.drag_summary import (
     held_pose,
     pose_in_words,
 )
+from raysrp.record.errors import Figures
 from raysrp.report.canvas import new_figure
 from raysrp.report.charts import WIDTH
 from raysrp.report.maps import draw_row, map_directions
@@ -29,7 +30,7 @@ _AXES = {
 }
 
 
-def drag_section(drag: DragSeries) -> str:
+def drag_section(drag: DragSeries, figures: Figures) -> str:
     axes, pose = np.array([*_AXES.values()]), held_pose(drag)
     lead = (
         f"For free-molecular flight at {flow_in_words(LOW_ORBIT_SPEED, LOW_ORBIT_GAS)}, which is atomic "
@@ -44,10 +45,7 @@ def drag_section(drag: DragSeries) -> str:
         ["Drag area m²", *(f"{area:.4g}" for area in areas)],
         ["Cross-section m²", *(f"{section:.3g}" for section in sections)],
     ]
-    errors = [
-        (f"{name.capitalize()} error", error_in_words(drag.errors, f"drag_{name}", unit))
-        for name, unit in (("force", "m²"), ("torque", "m³"))
-    ]
+    errors = [(f"{name.capitalize()} error", words) for name, words in loads_in_words(figures).items()]
     return (
         f"<p>{escape(lead, quote=False)}</p>\n{table(rows, ['Flying along', *_AXES])}"
         f"{image(_figure(drag), 'Drag area by the direction of flight')}{table(errors)}"

@@ -15,7 +15,7 @@ from raysrp.forces.pressure import RadiationPressure
 from raysrp.model.budget import budget_rows
 from raysrp.model.model import Model, contents, require_model
 from raysrp.model.summary import describe, kind_of
-from raysrp.record.accuracy import differences
+from raysrp.record.accuracy import difference
 from raysrp.report import charts
 from raysrp.report.craft_sections import craft_sections
 from raysrp.report.drag_section import drag_section
@@ -87,14 +87,14 @@ def _sections(model: Model) -> Iterator[tuple[str, str]]:
     if record.emitters or "infrared_force" in series.channels:
         yield "Other radiation", _other_radiation(model)
     if isinstance(series, Jointed) and record.checks:
-        figure = charts.pose_error_figure(series, record.checks)
+        figure = charts.pose_error_figure(series, record.checks.one)
         yield "Where the error lies", image(figure, "Force error by joint angle")
-    elif truth := record.fine_checks or record.checks:
-        yield from _error_sections(model, truth)
+    elif record.checks:
+        yield from _error_sections(model, record.checks.best)
     else:
         yield "Error", "<p>This model was written down, not traced, so its error is not known.</p>"
     if record.drag:
-        yield "Drag", drag_section(record.drag)
+        yield "Drag", drag_section(record.drag, record.errors.drag)
     if record.description or record.mesh_hashes:
         hashes = table(
             (f"Mesh of {part}", f"SHA-256 {digest}") for part, digest in record.mesh_hashes.items()
@@ -146,10 +146,10 @@ def _error_sections(model: Model, truth: Samples) -> Iterator[tuple[str, str]]:
         )
     rows = []
     for name, one in series.items():
-        found = differences("force", one.values("force", truth.suns), truth["force"])
-        found = model.errors if one is contents(model).series else found
-        relative = f"{100 * found.get('force_relative_rms', 0):.3g}%"
-        rows.append((name, f"{found['force_rms']:.3g} m²", relative, f"{found['force_max']:.3g} m²"))
+        found = difference(one.values("force", truth.suns), truth["force"])
+        found = contents(model).record.errors.sunlight["force"] if one is contents(model).series else found
+        relative = f"{100 * (found.relative or 0):.3g}%"
+        rows.append((name, f"{found.rms:.3g} m²", relative, f"{found.largest:.3g} m²"))
     body = table(rows, ("Force error", "RMS", "Relative RMS", "Maximum"))
     yield (
         "Against simpler models",

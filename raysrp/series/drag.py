@@ -30,7 +30,6 @@ class DragSeries:
     flat_faces: list[Array]  # for each body, a row of area and normal for each
     linkage: Linkage
     size: float  # m, across the spacecraft
-    errors: dict[str, float]
     _tables: dict[Any, tuple[Array, Array, Array]] = field(default_factory=dict, init=False, repr=False)
 
     def loads(

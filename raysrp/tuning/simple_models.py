@@ -6,6 +6,7 @@ import numpy as np
 
 from raysrp.model.model import Model, contents
 from raysrp.pipeline.optics_table import optics_table
+from raysrp.record.errors import Errors
 from raysrp.series.cannonball import Cannonball
 from raysrp.series.plates import Plates
 from raysrp.spacecraft.materials import Material
@@ -37,4 +38,5 @@ def with_sensitivities(model: Model) -> Model:
     )
     plates = series if isinstance(series, Plates) else None
     # The stored traces would not follow the new optics.
-    return Model(series, replace(record, optics=optics, plates=plates, samples=None, checks=None, errors={}))
+    record = replace(record, samples=None, checks=None, errors=Errors(drag=record.errors.drag))
+    return Model(series, replace(record, optics=optics, plates=plates))

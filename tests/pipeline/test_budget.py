@@ -18,7 +18,7 @@ def cup():
 
 def gap(one, other):
     """Between the traces themselves, so that no series smooths it."""
-    ours, theirs = (contents(model).record.checks["force"] for model in (one, other))
+    ours, theirs = (contents(model).record.checks.one["force"] for model in (one, other))
     return (((ours - theirs) ** 2).sum() / (theirs**2).sum()) ** 0.5
 
 

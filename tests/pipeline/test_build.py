@@ -28,7 +28,7 @@ def test_stored_errors_are_those_a_user_would_measure(model, lopsided):
 @pytest.mark.parametrize("name", ["model", "yaw_model"])
 def test_errors_are_measured_away_from_the_samples(request, name):
     record = request.getfixturevalue(name)._record
-    assert (record.samples.suns @ record.checks.suns.T).max() < 1 - 1e-12
+    assert (record.samples.suns @ record.checks.one.suns.T).max() < 1 - 1e-12
 
 
 def test_the_cross_check_can_be_switched_off(lopsided):

@@ -7,6 +7,7 @@ import pytest
 
 import raysrp
 from raysrp.model.model import contents
+from raysrp.record.errors import Budget, Errors
 from raysrp.report.charts import budget_figure
 from tests.helpers import DATA, LOPSIDED, PRESSURE, changed, lopsided_craft
 from tests.tuning.test_simple_models import SUNS, table_of
@@ -86,7 +87,7 @@ def test_the_report_of_a_tuned_model_shows_the_tuned_optics(tmp_path):
 
 def test_the_budget_has_a_bar_for_each_cause(model):
     series, record = contents(model)
-    errors = {"budget_total": 0.05, "budget_series": 0.04, "budget_pixel": 0.03, "budget_scattered": 0.0}
+    errors = Errors(budget=Budget(series=0.04, pixel=0.03, reflections=0.0, scattered=0.0, total=0.05))
     panel = budget_figure(raysrp.Model(series, replace(record, errors=errors))).axes[0]
     assert [label.get_text() for label in panel.get_yticklabels()] == ["in all", "the series", "the pixel"]
     assert [bar.get_width() for bar in panel.patches] == pytest.approx([5, 4, 3])

@@ -13,7 +13,7 @@ from raysrp.base.directions import spread_on_sphere, unit_vectors
 from raysrp.base.errors import RaysrpError, located, warn
 from raysrp.base.files import PathLike, parse_number, read_text
 from raysrp.model.exports import exported
-from raysrp.record.accuracy import differences
+from raysrp.record.accuracy import difference
 from raysrp.record.record import Record
 from raysrp.series.interface import Series
 
@@ -50,7 +50,7 @@ def export(series: Series, record: Record, step: float | None = None) -> exporte
         "\n".join([*lines, "</srp_values>\n"]),
         f"{len(suns):,} entries at {record.irradiance:g} W/m². Torque is about the centre of mass, so put "
         "Basilisk's point B there. Taking the nearest entry adds the error below.",
-        differences("force", force[nearest], series.values("force", exported.PROBES)),
+        difference(force[nearest], series.values("force", exported.PROBES)).to_keys("force"),
     )
 
 

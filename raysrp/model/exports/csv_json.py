@@ -1,7 +1,7 @@
 """CSV and JSON: a model's coefficients, or its values on a grid."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ from raysrp.base.errors import RaysrpError
 from raysrp.model.exports import exported
 from raysrp.model.file.model_file import CONVENTIONS
 from raysrp.model.file.series_groups import LAYOUTS
-from raysrp.record.accuracy import differences
+from raysrp.record.accuracy import difference
+from raysrp.record.errors import to_keys
 from raysrp.record.record import Record
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.interface import Series
@@ -36,9 +37,8 @@ def to_csv(series: Series, record: Record, step: float | None = None) -> exporte
 
 def to_json(series: Series, record: Record, step: float | None = None) -> exported.Exported:
     document: dict[str, Any] = {"name": record.name, "basis": series.basis, "conventions": CONVENTIONS}
-    document |= {
-        key: getattr(record, key) for key in ("mass", "irradiance", "center_of_mass", "settings", "errors")
-    }
+    document |= {key: getattr(record, key) for key in ("mass", "irradiance", "center_of_mass", "settings")}
+    document["errors"] = to_keys(replace(record.errors, drag={}))  # it holds no drag
     errors: dict[str, float] = {}
     if step is not None:
         document["grid"], errors = _grid_columns(series, step)
@@ -108,4 +108,4 @@ def _grid_columns(series: Series, step: float) -> tuple[dict[str, Array], dict[s
         looked_up = exported.bilinear(series.values("force", suns).reshape(*angles.shape[:2], 3), probes)
     columns |= dict(zip(("sun_x", "sun_y", "sun_z"), suns.T, strict=True))
     columns |= _named(series, {name: series.values(name, suns).T for name in series.channels})
-    return columns, differences("force", looked_up, series.values("force", probes))
+    return columns, difference(looked_up, series.values("force", probes)).to_keys("force")

@@ -17,7 +17,7 @@ from raysrp.base.directions import from_azimuth_elevation
 from raysrp.base.errors import RaysrpError, located, warn
 from raysrp.base.files import PathLike, parse_number, read_text
 from raysrp.model.exports import exported
-from raysrp.record.accuracy import differences
+from raysrp.record.accuracy import difference
 from raysrp.record.record import Record
 from raysrp.series.interface import Series
 
@@ -88,7 +88,7 @@ def table(
     return exported.Exported(
         header + body,
         f"{note} Bilinear interpolation adds the error below.",
-        differences("force", looked_up, force_at(exported.PROBES)),
+        difference(looked_up, force_at(exported.PROBES)).to_keys("force"),
     )
 
 

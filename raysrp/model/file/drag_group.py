@@ -12,15 +12,15 @@ from raysrp.series.harmonics import Harmonics
 from raysrp.series.jointed import Jointed
 
 
-def write_drag(group: h5py.Group, drag: DragSeries) -> None:
+def write_drag(group: h5py.Group, drag: DragSeries, errors: dict[str, float]) -> None:
     group.attrs["basis"] = "sh"
-    put_json(group, "facts", {"size": drag.size, "errors": drag.errors, **linkage_texts(drag.linkage)})
+    put_json(group, "facts", {"size": drag.size, "errors": errors, **linkage_texts(drag.linkage)})
     write_series(group, drag.beams)
     for number, faces in enumerate(drag.flat_faces):
         put(group, f"flat_faces/{number}", faces, columns="area normal(3)", units="m^2")
 
 
-def read_drag(group: h5py.Group) -> DragSeries:
+def read_drag(group: h5py.Group) -> tuple[DragSeries, dict[str, float]]:
     facts = get_json(group, "facts")
     count = len(group["free/between/force" if "free" in group else "coefficients/force"])
     channels = Channels([*pair("{}", checks.whole("its reduced speeds", count, 2, 16)), AREA])
@@ -32,4 +32,4 @@ def read_drag(group: h5py.Group) -> DragSeries:
     assert isinstance(beams, Harmonics | Jointed)
     errors = {name: checks.number(name, value, 0) for name, value in facts["errors"].items()}
     faces = [get(group, f"flat_faces/{number}", (None, 4)) for number in range(len(bodies))]
-    return DragSeries(beams, faces, linkage, checks.positive("size", facts["size"]), errors)
+    return DragSeries(beams, faces, linkage, checks.positive("size", facts["size"])), errors

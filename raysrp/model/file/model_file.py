@@ -1,7 +1,6 @@
 """The model file. docs/model-file.md gives its layout."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import h5py
 import numpy as np
@@ -22,7 +21,8 @@ from raysrp.model.file.series_groups import (
     write_plates,
     write_series,
 )
-from raysrp.record.record import SAMPLE_SETS, Record, Views
+from raysrp.record.errors import from_keys, to_keys
+from raysrp.record.record import Checks, Record, Views
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.interface import Series
 from raysrp.series.jointed import Jointed
@@ -33,6 +33,7 @@ CONVENTIONS = (
     "(m^3, about the centre of mass) are per unit radiation pressure, and force points away from the Sun. "
     "area (m^2) is the sunlit cross-section. pressure = irradiance / c * (au / distance)^2."
 )
+_CHECKS = ("checks", "fine_checks", "hard_checks")
 
 
 def write(path: PathLike, series: Series, record: Record) -> None:
@@ -52,16 +53,19 @@ def write(path: PathLike, series: Series, record: Record) -> None:
             file.attrs["attitude"] = record.attitude
         write_series(file, series)
         file.create_group("settings").attrs.update(record.settings)
-        file.create_group("errors").attrs.update(record.errors)
-        for name in SAMPLE_SETS:
-            if samples := getattr(record, name):
-                _write_samples(file.create_group(name), samples)
+        errors = to_keys(record.errors)
+        if record.drag:
+            own = {key: errors.pop(key) for key in list(errors) if key.startswith("drag_")}
+            write_drag(file.create_group("drag"), record.drag, own)
+        file.create_group("errors").attrs.update(errors)
+        if record.samples:
+            _write_samples(file.create_group("samples"), record.samples)
+        _write_checks(file, "", record.checks)
+        _write_checks(file, "outside_", record.outside_checks)
         _write_spacecraft(file.create_group("spacecraft"), record)
         write_records(file, record)
         if record.heat:
             write_heat(file.create_group("heat"), record.heat)
-        if record.drag:
-            write_drag(file.create_group("drag"), record.drag)
 
 
 def _lowest_version(series: Series, record: Record) -> int:
@@ -80,28 +84,45 @@ def read(path: PathLike) -> tuple[Series, Record]:
             raise ValueError("it lists no force")
         if "region" in (settings := plain_attributes(file["settings"])):
             Region.of(settings["region"])
-        samples: dict[str, Any] = {
-            name: _read_samples(file[name], quantities) for name in SAMPLE_SETS if name in file
-        }
+        drag, drag_errors = read_drag(file["drag"]) if "drag" in file else (None, {})
+        are_noisy = "traced_directions" in settings
         return read_series(file, quantities), Record(
             name=checks.text("name", attributes["name"]),
             mass=checks.positive("mass", attributes["mass"]) if "mass" in attributes else None,
             irradiance=checks.irradiance(attributes["irradiance"]),
             center_of_mass=checks.vector("center_of_mass", attributes["center_of_mass"]),
             settings=settings,
-            errors=plain_attributes(file["errors"]),
+            errors=from_keys(plain_attributes(file["errors"]) | drag_errors),
             description=craft["description"].asstr()[()],
             mesh_hashes=dict(craft["mesh_sha256"].asstr()[()].tolist()),
-            **samples,
+            samples=_read_samples(file["samples"], quantities) if "samples" in file else None,
+            checks=_read_checks(file, "", quantities, are_noisy),
+            outside_checks=_read_checks(file, "outside_", quantities, are_noisy),
             plates=read_plates(craft["plates"]) if "plates" in craft else None,
             views=_read_views(craft["views"]) if "views" in craft else None,
             design=read_design(craft["design"]) if "design" in craft else None,
             # Checked when it is used, since a later raysrp may know more laws.
             attitude=checks.text("attitude", attributes["attitude"]) if "attitude" in attributes else None,
             heat=read_heat(file["heat"]) if "heat" in file else None,
-            drag=read_drag(file["drag"]) if "drag" in file else None,
+            drag=drag,
             **read_records(file),
         )
+
+
+def _write_checks(file: h5py.File, prefix: str, held: Checks | None) -> None:
+    if held:
+        for name, samples in zip(_CHECKS, (held.one, held.mean or held.finer, held.hard), strict=True):
+            if samples:
+                _write_samples(file.create_group(prefix + name), samples)
+
+
+def _read_checks(file: h5py.File, prefix: str, quantities: Sequence[str], are_noisy: bool) -> Checks | None:
+    one, fine, hard = (
+        _read_samples(file[prefix + name], quantities) if prefix + name in file else None for name in _CHECKS
+    )
+    if not one:
+        return None
+    return Checks(one, fine, hard) if are_noisy else Checks(one, hard=hard, finer=fine)
 
 
 def _write_samples(group: h5py.Group, samples: Samples) -> None:
