@@ -13,6 +13,7 @@ from raysrp.light.scene import Scene
 
 _IN_A_FIT = 120e-6  # seconds for storing a direction and fitting to it
 _DIRECTION, _LOOKUP, _POSING = 60e-6, 150e-9, 15e-9  # seconds; the last is for each triangle
+_STRIPS = 120e-6  # seconds for cutting up the pixel array of a spindly scene
 # Seconds for each triangle, for each pixel's length of edge, and for each lit pixel.
 _FIRST_HITS = {"scan": (20e-9, 22e-9, 0.0), "raster": (2.5e-9, 3e-9, 12e-9), "embree": (0.0, 0.0, 500e-9)}
 _SPECULAR = {"scan": (0.0, 25e-9, 2e-9), "raster": (0.0, 8e-9, 120e-9), "embree": (0.0, 10e-9, 120e-9)}
@@ -21,7 +22,7 @@ _LIT = 0.13  # of the surface, from one direction
 
 def lit_area(scene: Scene) -> float:
     """Hidden faces can make the surface of any size, but not the silhouette."""
-    return float(min(_LIT * scene.area_by_side.sum() / 2, scene.size**2 / 4))
+    return float(min(_LIT * scene.area_by_side.sum() / 2, scene.breadth**2 / 4))
 
 
 def seconds_per_direction(scene: Scene, settings: Settings) -> float:
@@ -31,6 +32,7 @@ def seconds_per_direction(scene: Scene, settings: Settings) -> float:
     edges, lit = scene.edge_length / settings.pixel, lit_area(scene) / settings.pixel**2
     per_triangle, per_edge, per_pixel = _FIRST_HITS[settings.first_hits]
     seconds = _DIRECTION + per_triangle * triangles + per_edge * edges + per_pixel * lit
+    seconds += _STRIPS * (scene.bulk is not None)
     if settings.reflections and not settings.component:
         _, per_edge, per_pixel = _SPECULAR[settings.first_hits]
         seconds += per_edge * edges / stride + per_pixel * lit / stride**2

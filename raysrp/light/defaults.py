@@ -5,7 +5,7 @@ from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.settings import Settings
 from raysrp.light.scene import Scene
 
-PIXELS_ACROSS = 1000  # by default, along the spacecraft's diagonal
+PIXELS_ACROSS = 1000  # by default, across the scene's breadth
 FEWEST_PIXELS_ACROSS, COARSE_PIXELS_ACROSS = 4, 20
 WIDEST_DEFAULT_STRIDE = 8
 
@@ -24,28 +24,34 @@ def with_defaults(scene: Scene, settings: Settings) -> Settings:
 
 
 def _pixel(scene: Scene, settings: Settings) -> float:
-    pixel = settings.pixel or float(f"{scene.size / PIXELS_ACROSS:.2g}")
-    if not FEWEST_PIXELS_ACROSS <= scene.size / pixel <= limits.PIXELS_ACROSS:
+    breadth = scene.breadth
+    pixel = settings.pixel or float(f"{breadth / PIXELS_ACROSS:.2g}")
+    craft = f"this {scene.size:.4g} m spacecraft"
+    if scene.bulk is not None:
+        craft = f"the {breadth:.3g} m breadth of {craft}"
+    if scene.size / pixel < FEWEST_PIXELS_ACROSS or breadth / pixel > limits.PIXELS_ACROSS:
         raise RaysrpError(
-            f"a pixel of {pixel:g} m puts {scene.size / pixel:.3g} pixels across this {scene.size:.4g} m "
-            f"spacecraft; the limits are {FEWEST_PIXELS_ACROSS} and {limits.PIXELS_ACROSS:,}. Check that the "
-            "pixel is in metres, and the units of the mesh."
+            f"a pixel of {pixel:g} m puts {breadth / pixel:.3g} pixels across {craft}; the limits are "
+            f"{FEWEST_PIXELS_ACROSS} and {limits.PIXELS_ACROSS:,}. Check that the pixel is in metres, and "
+            "the units of the mesh."
         )
-    if scene.size / pixel < COARSE_PIXELS_ACROSS:
-        warn(f"a pixel of {pixel:g} m is too coarse for this {scene.size:.3g} m spacecraft. It is in metres.")
+    if breadth / pixel < COARSE_PIXELS_ACROSS:
+        warn(f"a pixel of {pixel:g} m is too coarse for {craft}. It is in metres.")
     return pixel
 
 
 def first_hits_for(scene: Scene, settings: Settings, pixel: float) -> str:
     if settings.first_hits != "auto":
         return settings.first_hits
-    crossover = min(len(scene.faces) / _TRIANGLES_PER_ROW, 1.2 * scene.edge_length / scene.size)
+    if scene.bulk is not None:  # booms are scanned in any case, and are often thinner than a pixel
+        return "scan"
+    crossover = min(len(scene.faces) / _TRIANGLES_PER_ROW, 1.2 * scene.edge_length / scene.breadth)
     if settings.diffuse_table:  # a fit needs many directions however good each is, which favours the quicker
         crossover = max(crossover, min(2.2 * crossover, _RASTER_IN_A_FIT))
     has_reflections = settings.reflections and settings.component != "direct"
     return (
         "raster"
-        if scene.size / pixel < crossover * (1 if has_reflections else _WITHOUT_REFLECTIONS)
+        if scene.breadth / pixel < crossover * (1 if has_reflections else _WITHOUT_REFLECTIONS)
         else "scan"
     )
 
@@ -54,8 +60,8 @@ def _stride(scene: Scene, settings: Settings, pixel: float) -> int:
     stride = settings.reflection_stride
     if stride is None:
         # Reflected light is a small correction, so it need not be sampled finer than the default pixel.
-        stride = min(max(1, round(scene.size / PIXELS_ACROSS / pixel)), WIDEST_DEFAULT_STRIDE)
-    return checks.whole("reflection_stride", stride, 1, max(1, int(scene.size / pixel / 4)))
+        stride = min(max(1, round(scene.breadth / PIXELS_ACROSS / pixel)), WIDEST_DEFAULT_STRIDE)
+    return checks.whole("reflection_stride", stride, 1, max(1, int(scene.breadth / pixel / 4)))
 
 
 def rays_per_pixel(settings: Settings) -> float:

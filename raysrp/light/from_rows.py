@@ -19,7 +19,7 @@ from raysrp.light.integrator import AREA, Integrator, add_force, hit_on, reflect
 from raysrp.light.optics import DIFFUSE, SPECULAR
 from raysrp.light.pixels import PixelArray, origin_at
 from raysrp.light.reflections import Stretch, importance_of, reflects, rows_of, send_rays
-from raysrp.light.sampler import Seeds
+from raysrp.light.sampler import Seeds, row_phase
 
 BEAM_WORTH = 14.0  # of the faintest rays; about where a beam becomes the cheaper at equal error
 
@@ -62,9 +62,10 @@ def follow_rows(
 ) -> None:
     """`sunlight` is the throughput of a pixel."""
     bvh, facets, effort, throughput = tracing.bvh, tracing.facets, tracing.effort, stack.in_hand
-    envelope, ends, columns = stack.envelope, stack.envelope.ends, float(array.columns)
+    envelope, ends = stack.envelope, stack.envelope.ends
     for row in range(array.rows):
         # Start with a whole row of sunlight.
+        columns = array.columns * (1 + array.overrun * row_phase(seeds[SPECULAR], row))
         origin, edge, direction = origin_at(array, 0.0, row), scaled(columns, array.across), array.direction
         beam = Beam(origin, edge, direction, direction, 0.0, columns, array.cell, 0)
         max_depth, top = effort.max_depth * reflects(effort, row, seeds), 0

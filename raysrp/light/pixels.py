@@ -31,6 +31,7 @@ class PixelArray(NamedTuple):
     columns: int
     rows: int
     cell: float  # area of a pixel, m²
+    overrun: float = 0.0  # of its length: the most that a scanned row goes on into the sky
 
     def origins(self, columns: Array, rows: Array) -> Vectors:
         return self.corner + np.outer(columns + 0.5, self.across) + np.outer(rows + 0.5, self.up)

@@ -1,5 +1,6 @@
 """A spacecraft prepared for tracing: centred arrays, their BVH, and the bodies of it that move."""
 
+import math
 import threading
 from collections.abc import Collection, Iterator
 from functools import cached_property
@@ -16,10 +17,13 @@ from raysrp.light.bvh_build import build_bvh
 from raysrp.light.facets import MARGIN, RESOLUTION, Facets, grid_keys
 from raysrp.light.pixels import main_edges
 from raysrp.light.simd import LANES, aligned
+from raysrp.light.strips import BOOM_ROWS, Bulk, find_bulk
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.spacecraft.surface import Surface
 
 _LEAVES_MEASURED = 2500
+_SPINDLY = 5.0  # the diagonal over the root of the surface area; it is 0.7 to 2.5 on most spacecraft
+_LONGEST_EDGE = 40.0  # breadths; any longer, and a boom would set the rows at right angles to it at any cost
 
 
 class Pose(NamedTuple):
@@ -33,6 +37,8 @@ class Scene:
     """Coordinates are taken from the middle of the spacecraft, so float32 loses nothing to a far origin.
 
     Joints move if they follow the Sun or are named in `free`. Parts that they move alike form one body.
+    `size` is the diagonal. Pixels are measured against `breadth`, which is the same unless booms or tethers
+    make the scene spindly. Then it is the root of the surface area, and the scene has a `bulk`.
     """
 
     def __init__(self, surface: Surface, free: Collection[str]) -> None:
@@ -49,7 +55,14 @@ class Scene:
             surface.sides.ravel(), surface.areas.repeat(2), len(surface.materials)
         )
         bvh = build_bvh(self.vertices, self.faces, self.facets, self.body_of)
-        self.edge_length, self._edges, self._edge_body = self._measure_edges(bvh)
+        self.breadth, root = self.size, math.sqrt(surface.areas.sum())
+        self.bulk: Bulk | None = None
+        if self.size > _SPINDLY * root:
+            self.breadth = root
+            self.bulk, is_bulk = find_bulk(self.vertices[self.faces], surface.areas, self.body_of, root)
+            self.edge_length, self._edges, self._edge_body = self._measure_spindly_edges(bvh, is_bulk)
+        else:
+            self.edge_length, self._edges, self._edge_body = self._measure_edges(bvh)
         self.at_rest = Pose(
             bvh, self.facets, self._edges, np.tile(np.eye(4, 3), (len(self.body_links), 1, 1))
         )
@@ -71,11 +84,20 @@ class Scene:
     def _measure_edges(self, bvh: BVH) -> tuple[float, Vectors, Array]:
         """Their whole length; each body's main ones; and the body of each of those."""
         some = slice(None, None, 1 + len(bvh.faces) // _LEAVES_MEASURED)
-        corners = bvh.faces[some, :CORNER_ROWS].reshape(-1, 4, 3, LANES).transpose(0, 3, 1, 2).astype(float)
-        edges, bodies = corners - np.roll(corners, 1, axis=2), self.body_of[bvh.patches[some]]
+        edges, bodies = _edges_of(bvh.faces[some]), self.body_of[bvh.patches[some]]
         length = float(np.linalg.norm(edges, axis=3).sum()) * len(bvh.faces) / len(edges)
         main = {body: main_edges(edges[bodies == body].reshape(-1, 3)) for body in np.unique(bodies)}
         return length, np.vstack([*main.values()]), np.repeat([*main], [len(own) for own in main.values()])
+
+    def _measure_spindly_edges(self, bvh: BVH, is_bulk: Array) -> tuple[float, Vectors, Array]:
+        """The same. Few rows cross a boom, so it counts for little, and must not crowd out the bulk."""
+        edges, groups = _edges_of(bvh.faces), (2 * self.body_of + is_bulk)[bvh.patches]
+        weights = np.where(groups % 2, 1, BOOM_ROWS * self.breadth / self.size)
+        length = float((np.linalg.norm(edges, axis=3).sum(axis=2) * weights).sum())
+        main = {group: main_edges(edges[groups == group].reshape(-1, 3)) for group in np.unique(groups)}
+        found = np.vstack([own.reshape(-1, 3) for own in main.values()])
+        found /= np.maximum(1, np.linalg.norm(found, axis=1, keepdims=True) / (_LONGEST_EDGE * self.breadth))
+        return length, found, np.repeat([*main], [len(own) for own in main.values()]) // 2
 
     def poses(self, motions: Array) -> Iterator[Pose]:
         """`motions` has shape (n, links + 1, 4, 4), from rest. Each pose overwrites the one before.
@@ -116,6 +138,12 @@ class Scene:
             slots,
             np.unique(bvh.patches[leaves, lanes]),
         )
+
+
+def _edges_of(leaves: Array) -> Array:
+    """Shape (leaves, LANES, 4, 3)."""
+    corners = leaves[:, :CORNER_ROWS].reshape(-1, 4, 3, LANES).transpose(0, 3, 1, 2).astype(float)
+    return corners - np.roll(corners, 1, axis=2)
 
 
 _scenes: WeakKeyDictionary[Surface, dict[tuple, Scene]] = WeakKeyDictionary()

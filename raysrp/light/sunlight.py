@@ -1,22 +1,25 @@
 """One Sun direction: its pixel array, its first hits, and the light that goes on from them."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from raysrp.base.arrays import Array
 from raysrp.base.settings import Settings
-from raysrp.base.vec3 import Vec3
+from raysrp.base.vec3 import Vec3, step
 from raysrp.light.defaults import rays_per_pixel
 from raysrp.light.depth_buffer import draw, new_spans
 from raysrp.light.diffuse_table import NO_TABLE, STANDS_IN, DiffuseTable
+from raysrp.light.facets import CLEARANCE
 from raysrp.light.from_pixels import follow_pixels
 from raysrp.light.from_rows import follow_rows, new_beam_stack
 from raysrp.light.integrator import Effort, Integrator, follow_rays, new_ray_queue
 from raysrp.light.optics import DIFFUSE, Optics
-from raysrp.light.pixels import Bands, fit_pixel_array
+from raysrp.light.pixels import Bands, PixelArray, fit_pixel_array
 from raysrp.light.sampler import Sample
 from raysrp.light.scene import Pose, Scene
+from raysrp.light.strips import strips_of
 
 # Each of these figures sits in a flat optimum of time at equal error.
 ASPECTS = {"scan": math.inf, "raster": 3.4, "embree": 1.0}  # samples along a row, for each pixel's width
@@ -44,21 +47,32 @@ class Sunlight:
         return np.append(self._queue.cast, self.table.uses)
 
     def add_loads(self, pose: Pose, sun: Vec3, sample: Sample, loads: Array) -> None:
-        array = fit_pixel_array(pose.bvh, pose.edges, sun, self.pixel, ASPECTS[self.path], sample.jitter)
         tracing = Integrator(pose.bvh, pose.facets, self.optics, self.effort, loads, self._queue, self.table)
-        throughput = array.cell * self.optics.sunlight
-        if self.path == "scan":
-            follow_rows(tracing, array, self._beams, throughput, sample.seeds)
-        for band in self._bands.of(array) if self.path != "scan" else ():
-            if self.path == "raster":
-                draw(pose.bvh, array, pose.facets.epsilon, band, self._spans)
-            else:
-                from raysrp.light.embree import cast_band  # few traces need it
+        for array, is_scanned in self._arrays(pose, sun, sample):
+            throughput = array.cell * self.optics.sunlight
+            if is_scanned:
+                follow_rows(tracing, array, self._beams, throughput, sample.seeds)
+            for band in () if is_scanned else self._bands.of(array):
+                if self.path == "raster":
+                    draw(pose.bvh, array, pose.facets.epsilon, band, self._spans)
+                else:
+                    from raysrp.light.embree import cast_band  # few traces need it
 
-                cast_band(self.scene, pose, array, band)
-            follow_pixels(tracing, array, band, throughput, sample.seeds)
+                    cast_band(self.scene, pose, array, band)
+                follow_pixels(tracing, array, band, throughput, sample.seeds)
         if self._queue.size[0]:
             follow_rays(tracing, 0)
+
+    def _arrays(self, pose: Pose, sun: Vec3, sample: Sample) -> Iterable[tuple[PixelArray, bool]]:
+        """Those that cover the silhouette, and whether each is scanned."""
+        scene, pixel, aspect = self.scene, self.pixel, ASPECTS[self.path]
+        if scene.bulk is None:
+            array = fit_pixel_array(pose.bvh, pose.edges, sun, pixel, aspect, sample.jitter)
+            return [(array, self.path == "scan")]
+        whole = fit_pixel_array(pose.bvh, pose.edges, sun, pixel, math.inf)
+        # Seen along a tether, the silhouette is so small that rays would start within their clearance.
+        whole = whole._replace(corner=step(whole.corner, 2 * CLEARANCE * pose.facets.epsilon, sun))
+        return strips_of(whole, scene.bulk, pose.motions, scene.breadth / pixel, aspect, sample.jitter)
 
 
 def _effort(scene: Scene, optics: Optics, settings: Settings, table: DiffuseTable) -> Effort:

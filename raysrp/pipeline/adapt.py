@@ -94,7 +94,7 @@ class Adaptation:
 
     def _choose_pixel(self) -> float:
         """Halve it until its noise is small, unless it was given. Returns the error to aim for."""
-        suns, size = spread_on_sphere(PIXEL_DIRECTIONS, 0.43), self.craft.size
+        suns, size = spread_on_sphere(PIXEL_DIRECTIONS, 0.43), self.tracer.scene.breadth
         finest = self.settings.pixel or size / FINEST_PIXELS_ACROSS
         diffuse_area = self._diffuse_ray_area(suns)
 

@@ -26,7 +26,7 @@ class Allowed:
     """The degrees and pixels that a build may choose. The settings' own are the furthest it may go."""
 
     def __init__(self, scene: Scene, settings: Settings, basis: Spectral) -> None:
-        size, highest = scene.size, basis.highest_degree
+        size, highest = scene.breadth, basis.highest_degree
         self.degree = highest if settings.degree is None else min(settings.degree, limits.DEGREE - 1)
         # A grid past the degree keeps aliasing and noise out of it.
         self.grid = max(self.degree, min(4 * self.degree + 4, highest))

@@ -10,6 +10,7 @@ from raysrp.base import limits
 from raysrp.base.arrays import Rows
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
+from raysrp.light.scene import scene_of
 from raysrp.record.accuracy import mean_square
 from raysrp.record.errors import Budget
 from raysrp.record.record import Record
@@ -57,11 +58,12 @@ def measure_budget(sweep: Sweep, craft: Spacecraft, record: Record) -> Budget:
 def _trials(craft: Spacecraft, record: Record) -> dict[str, tuple[Settings, Settings]]:
     """By cause: settings with the omission, and without."""
     used, trials = Settings.among(record.settings).only_tracing(sensitivities=False), {}
-    pixel, diffuse_pixel = record.settings["pixel"], craft.size / DIFFUSE_PIXELS_ACROSS
+    breadth = scene_of(craft, used.free).breadth
+    pixel, diffuse_pixel = record.settings["pixel"], breadth / DIFFUSE_PIXELS_ACROSS
     if record.has_noisy_checks:  # its checks see the pixel's error, and its pixel suits no trial
         used, pixel = replace(used, pixel=diffuse_pixel, reflection_stride=1), diffuse_pixel
     else:
-        trials["pixel"] = used, replace(used, pixel=max(pixel / 2, craft.size / limits.PIXELS_ACROSS))
+        trials["pixel"] = used, replace(used, pixel=max(pixel / 2, breadth / limits.PIXELS_ACROSS))
     deeper = replace(used, reflections=min(used.reflections + FURTHER_REFLECTIONS, limits.REFLECTIONS))
     if deeper != used:
         trials["reflections"] = used, deeper

@@ -11,6 +11,7 @@ from raysrp.light.cost import lit_area
 from raysrp.light.diffuse_paths import PATHS_IN_A_PIXEL, Lighting
 from raysrp.light.loads import Tracer
 from raysrp.light.optics import DIFFUSE
+from raysrp.light.scene import scene_of
 from raysrp.pipeline.allocation import COARSEST_PIXELS_ACROSS
 from raysrp.pipeline.components import Component, Sampling
 from raysrp.pipeline.spectrum import OF_CREVICES, Fit
@@ -39,7 +40,8 @@ class MissedByTable(Component):
         basis: Spectral,
         tolerances: Mapping[str, float],
     ) -> None:
-        direct = Tracer(craft, replace(settings, component="direct", pixel=craft.size / 100))
+        breadth = scene_of(craft).breadth
+        direct = Tracer(craft, replace(settings, component="direct", pixel=breadth / 100))
         with sweep.quietly():
             lit = sweep.samples(direct, basis.spread(16, 0.1))["area"].mean()
         lit = max(lit, lit_area(direct.scene) / 20)  # so coarse a pixel may miss a small body on long booms
@@ -51,7 +53,7 @@ class MissedByTable(Component):
             PATHS_IN_A_PIXEL * lit * len(suns) / _paths(direct, max(variety, IN_A_CONE), tolerances)
         )
         pixel = float(
-            np.clip(pixel, craft.size * 1e-5, craft.size / max(COARSEST_PIXELS_ACROSS, 5 * direct.stride))
+            np.clip(pixel, breadth * 1e-5, breadth / max(COARSEST_PIXELS_ACROSS, 5 * direct.stride))
         )
         lighting = Lighting(tuple(map(tuple, suns.tolist())), pixel)
         own = replace(settings, component="diffuse", diffuse_density=PATHS_IN_A_PIXEL, diffuse_table=lighting)

@@ -96,7 +96,7 @@ def _checker(components: Sequence[Component], errors: Array) -> tuple[Tracer, in
     density = DIFFUSE_RAYS if settings.diffuse_density else None
     settings = replace(settings, component=None, diffuse_density=density, repeat=0)
     seconds = max(TIME_FOR_CHECKS * sum(one.seconds_spent for one in components), LEAST_SECONDS)
-    pixels = scene.size / np.geomspace(
+    pixels = scene.breadth / np.geomspace(
         max(24, 5 * (settings.reflection_stride or 1)), limits.PIXELS_ACROSS / 100, 100
     )
     noise = sum(one.noise(pixels * _coarsening(one)) for one in components)

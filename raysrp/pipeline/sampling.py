@@ -63,9 +63,10 @@ def fit_series(sweep: Sweep, craft: Spacecraft, settings: Settings, record: Reco
 def _tracer_for(craft: Spacecraft, settings: Settings, grid: int) -> Tracer:
     """Where traces are slow, the default pixel widens, and its error still stays well under the series'."""
     tracer, across = Tracer(craft, settings), max(FEWEST_PIXELS_ACROSS, PIXELS_PER_GRID_STEP * grid)
-    if settings.pixel or tracer.seconds_per_direction < QUICK_SECONDS or craft.size / across < tracer.pixel:
+    breadth = tracer.scene.breadth
+    if settings.pixel or tracer.seconds_per_direction < QUICK_SECONDS or breadth / across < tracer.pixel:
         return tracer
-    return Tracer(craft, replace(settings, pixel=float(f"{craft.size / across:.2g}")))
+    return Tracer(craft, replace(settings, pixel=float(f"{breadth / across:.2g}")))
 
 
 def fit_simple(sweep: Sweep, craft: Spacecraft, settings: Settings, record: Record) -> tuple[Series, Record]:

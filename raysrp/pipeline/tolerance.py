@@ -114,7 +114,9 @@ def _fit(
                 "the mesh is edge-on to every Sun direction traced, so it has no force. Check its axes."
             )
         return (
-            np.array([name.endswith("torque") for name in channels]) * sizes[0] * (BALANCED * scene.size) ** 2
+            np.array([name.endswith("torque") for name in channels])
+            * sizes[0]
+            * (BALANCED * scene.breadth) ** 2
         )
 
     return Fitter(components, allowed, Goal(tolerances, floors)).fit(), components
