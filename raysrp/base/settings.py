@@ -82,7 +82,8 @@ class Settings:
         TRACING,
         float,
         "M",
-        "ray spacing in metres (default: the diagonal / 1000; wider in a build of a dense mesh)",
+        "ray spacing in metres (default: the diagonal / 1000; finer with long booms, and wider in a build "
+        "of a dense mesh)",
     )
     reflections: int = _setting(
         Unset(2),

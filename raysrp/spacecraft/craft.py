@@ -143,6 +143,7 @@ class Spacecraft(Pictured):
         ]
         likely_mistakes.check_default(materials, self._surface.material_names, named)
         bounds = self.bounds
+        likely_mistakes.check_length(float(surface.areas.sum()), self.size)
         if self.mass:
             likely_mistakes.check_mass(self.mass, float(surface.areas.sum()), self.size)
         likely_mistakes.check_place("center_of_mass", self.center_of_mass, bounds)

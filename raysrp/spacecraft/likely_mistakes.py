@@ -15,6 +15,7 @@ from raysrp.spacecraft.materials import DEFAULT, Material, find_material
 from raysrp.spacecraft.mesh import Mesh, Word, fitting
 
 FAR = 10  # diagonals from the middle of the spacecraft
+LONGEST = 1000  # roots of the surface area; rounding then costs about 0.3% of the force
 DENSEST, THINNEST = 23_000, 2e-4  # osmium's kg/m³; and the kg/m² of a film 0.15 µm thick
 
 
@@ -57,6 +58,16 @@ def check_mass(mass: float, area: float, size: float) -> None:
         warn(
             f"this spacecraft is {size:.3g} m across and has {mass:,g} kg, which makes it {fault}. Give its "
             "mesh the right size, scale or units."
+        )
+
+
+def check_length(area: float, size: float) -> None:
+    """Faces are found in float32, so a tether's width is rounded by a fraction of its length."""
+    if size > LONGEST * math.sqrt(area):
+        warn(
+            f"this spacecraft is {size:,.0f} m long and has only {area:.3g} m² of surface, so rounding may "
+            "spoil its force by 0.3% or much more, at any pixel. Trace the tether as a spacecraft of its "
+            "own, shorter and wider at the same area, or remove any stray faces."
         )
 
 

@@ -58,7 +58,8 @@ def trace(
     Args:
         craft: From `load_spacecraft`, or a `Spacecraft` of your own.
         sun: Points to the Sun in the body frame, with any non-zero length: shape (3,) or (n, 3).
-        pixel: Spacing of the rays in metres; by default a thousandth of the spacecraft's diagonal.
+        pixel: Spacing of the rays in metres; by default a thousandth of the spacecraft's diagonal,
+            or less if it has long booms.
         reflections: How many further hits the returned light is followed through.
         workers: Threads; by default one for each core. Results do not depend on it.
         first_hits: "scan", "raster", "embree", or "auto" for the fastest at equal error.
