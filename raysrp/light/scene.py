@@ -22,7 +22,7 @@ from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.spacecraft.surface import Surface
 
 _LEAVES_MEASURED = 2500
-_SPINDLY = 5.0  # the diagonal over the root of the surface area; it is 0.7 to 2.5 on most spacecraft
+_SPINDLY = 5.0  # the diagonal over the root of the surface area; it is 0.5 to 3 on most spacecraft
 _LONGEST_EDGE = 40.0  # breadths; any longer, and a boom would set the rows at right angles to it at any cost
 
 
