@@ -1,8 +1,7 @@
 """Joint angles along an orbit."""
 
 import inspect
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -11,11 +10,12 @@ from raysrp.base.arrays import Array, Vectors
 from raysrp.base.errors import RaysrpError
 from raysrp.physics.angles import Limits, checked_angles
 
+# Radians by joint name, or a function (time, state) or (time, state, sun) that returns them.
+AnglesLike = Mapping[str, float] | Callable[..., Mapping[str, float]]
+
 
 class JointLaw:
-    """None, a dict of angles, or a function (time, state) or (time, state, sun) that returns one."""
-
-    def __init__(self, law: Any, free: Mapping[str, Limits]) -> None:
+    def __init__(self, law: AnglesLike | None, free: Mapping[str, Limits]) -> None:
         if bool(free) != bool(law):
             raise RaysrpError(
                 f"this model needs angles for {' and '.join(map(repr, free))}: a dict, or a function of time "
@@ -40,7 +40,7 @@ class JointLaw:
         angles = {name: np.array([pose[name] for pose in poses], float) for name in self.free}
         return checked_angles(angles, self.free, len(orbit)) if checked else angles
 
-    def _numbers(self, pose: Any) -> dict[str, float]:
+    def _numbers(self, pose: Mapping[str, float] | None) -> dict[str, float]:
         if not isinstance(pose, Mapping) or pose.keys() != self.free.keys():
             missing = self.free.keys() - checked_angles(pose, self.free, 1).keys()
             raise RaysrpError(f"this model depends on the angle of {missing.pop()!r}. Give that too.")

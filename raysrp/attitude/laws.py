@@ -1,12 +1,14 @@
 """Attitude laws. An attitude is the matrix whose columns are the body axes in the inertial frame."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from raysrp.attitude.yaw import YAW_LAWS, steering_sun
 from raysrp.base import checks
-from raysrp.base.arrays import Array, Matrices, Matrix, Vector, Vectors
+from raysrp.base.arrays import Array, Matrices, Matrix, State, Vector, Vectors
 from raysrp.base.attitude_names import parse_law
 from raysrp.base.compiled import allocating_kernel, helper
 from raysrp.base.errors import RaysrpError
@@ -25,32 +27,42 @@ _TARGETS = {
 _OWN_AXES = {"synchronous": ("-x", "+y")}
 
 
+class Rotation(Protocol):
+    """Such as SciPy's, which is slow to import."""
+
+    def as_matrix(self) -> Array: ...
+
+
+RotationLike = ArrayLike | Rotation
+# A law's name, a fixed attitude, or a function (time, state, sun) that returns one. A name such as
+# "nadir:-y,+z" chooses the body axes that point, in place of +Z and +X.
+AttitudeLike = str | RotationLike | Callable[[Any, State, Vector], RotationLike]
+_Given = TypeVar("_Given")
+
+
 class AttitudeLaw:
-    """A law's name, a fixed attitude, or a function (time, state, sun) that returns one.
+    """The one reader of an `AttitudeLike`."""
 
-    A name such as "nadir:-y,+z" chooses the body axes that point, in place of +Z and +X.
-    """
-
-    def __init__(self, law: Any) -> None:
+    def __init__(self, law: AttitudeLike) -> None:
         name, axes = parse_law(law) if isinstance(law, str) else ("", None)
         self._targets, self._yaw = _TARGETS.get(name, ()), YAW_LAWS.get(name)
         self._renaming = _renaming(*axes) if (axes := axes or _OWN_AXES.get(name)) else None
-        self._law = law if self._targets or callable(law) else as_rotation(law)
-        self.is_fixed = not (self._targets or callable(law))
+        self._law = law if isinstance(law, str) or callable(law) else as_rotation(law)
+        self.is_fixed = isinstance(self._law, np.ndarray)
         self.uses_velocity = callable(law) or _VELOCITY in self._targets or name in YAW_LAWS
 
     def __call__(self, times: Array, orbit: Array, sun: Vectors) -> Matrices:
-        if self._targets:
+        if isinstance(self._law, str):
             aim = steering_sun(orbit, sun, *self._yaw) if self._yaw else sun
             matrices = _point(*self._targets, orbit, aim)
             return matrices if self._renaming is None else matrices @ self._renaming
-        if not callable(self._law):
+        if isinstance(self._law, np.ndarray):
             return self._law[None].repeat(len(orbit), axis=0)
         rows = zip(times.tolist(), orbit, sun, strict=True)
         return np.array([as_rotation(self._law(*row)) for row in rows]).reshape(-1, 3, 3)
 
 
-def attitude_or_own(attitude: Any, craft: Any) -> Any:
+def attitude_or_own(attitude: _Given | None, craft: object) -> _Given | str:
     """The one given, or else the law that a model or a spacecraft names."""
     if attitude is None and (attitude := getattr(craft, "attitude", None)) is None:
         raise RaysrpError(
@@ -71,7 +83,7 @@ def triad(primary: Vector, secondary: Vector) -> Matrix:
     return _point(_NADIR, _VELOCITY, np.hstack([-primary, secondary])[None], np.zeros((1, 3)))[0]
 
 
-def as_rotation(value: Any, count: int | None = None) -> Array:
+def as_rotation(value: RotationLike, count: int | None = None) -> Array:
     """One checked rotation matrix. With `count` it returns that many, from one or from that many."""
     matrix = checks.finite("attitude", value.as_matrix() if hasattr(value, "as_matrix") else value)
     if (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from raysrp.base import checks, limits
 from raysrp.base.arrays import Array
@@ -59,7 +60,7 @@ class ForceSeries(Brief):
             "order"
         )
 
-    def force(self, anomaly: Any) -> Array:
+    def force(self, anomaly: ArrayLike) -> Array:
         """Shape (..., 3) in m², at mean `anomaly` (...) in radians."""
         phases = checks.finite("anomaly", anomaly)[..., None] * np.arange(len(self.cosine))
         return np.cos(phases) @ self.cosine + np.sin(phases) @ self.sine
@@ -95,12 +96,12 @@ def series_of(force: Array, order: int) -> ForceSeries:
 
 
 def recover_series(
-    anomaly: Any,
-    accelerations: Any,
+    anomaly: ArrayLike,
+    accelerations: ArrayLike,
     mass: float,
     order: int = 25,
     *,
-    shadow: Any = 1.0,
+    shadow: ArrayLike = 1.0,
     distance: float = ASTRONOMICAL_UNIT,
     irradiance: float = IRRADIANCE,
 ) -> ForceSeries:

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from raysrp.attitude.laws import AttitudeLike
 from raysrp.attitude.yaw import YAW_LAWS
 from raysrp.averaging import latitude_file as files
 from raysrp.averaging.force_series import ForceSeries, series_of
@@ -13,6 +15,7 @@ from raysrp.averaging.kepler import into_rotating_frame
 from raysrp.averaging.one_orbit import SampledOrbit
 from raysrp.base import checks
 from raysrp.base.arrays import Array
+from raysrp.base.attitude_names import law_name
 from raysrp.base.constants import ASTRONOMICAL_UNIT, EARTH_GM, EARTH_RADIUS
 from raysrp.base.directions import from_azimuth_elevation
 from raysrp.base.display import Brief, by_axis, data_frame
@@ -52,7 +55,7 @@ class LatitudeTable(Brief):
         )
         return data_frame({"latitude_rad": self.latitudes[latitudes], "order": orders, **terms})
 
-    def series(self, sun: Any) -> ForceSeries:
+    def series(self, sun: ArrayLike) -> ForceSeries:
         """The series in mean anomaly for `sun` (3,) in the orbit frame; linear between latitudes."""
         x, y, z = checks.direction("sun", sun)
         place = np.interp(math.atan2(z, math.hypot(x, y)), self.latitudes, np.arange(len(self.latitudes)))
@@ -76,7 +79,7 @@ def latitude_table(
     order: int = 25,
     *,
     step: float | None = None,
-    attitude: Any = "synchronous",
+    attitude: AttitudeLike = "synchronous",
     radius: float = _LOW_ORBIT,
 ) -> LatitudeTable:
     """Rotating-frame Fourier coefficients against solar latitude.
@@ -92,7 +95,7 @@ def latitude_table(
         RaysrpError: The step does not divide 180°, the law needs a radius, or the force depends on more than
             the Sun's direction in the rotating frame.
     """
-    if isinstance(attitude, str) and attitude.partition(":")[0] in YAW_LAWS and radius == _LOW_ORBIT:
+    if isinstance(attitude, str) and law_name(attitude) in YAW_LAWS and radius == _LOW_ORBIT:
         raise RaysrpError(f"the law {attitude} is not for a low orbit. Give the radius, or --altitude.")
 
     def series_for(sun: Array) -> ForceSeries:

@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from raysrp.attitude.laws import AttitudeLaw
+from raysrp.attitude.laws import AttitudeLaw, AttitudeLike
 from raysrp.averaging.force_series import (
     Elements,
     ForceSeries,
@@ -35,7 +36,7 @@ class SampledOrbit:
     """States, and force per unit pressure in the orbit frame, evenly spaced in mean anomaly."""
 
     def __init__(
-        self, model: Model, attitude: Any, sun: Array, axis: float, eccentricity: float, gm: float
+        self, model: Model, attitude: AttitudeLike, sun: Array, axis: float, eccentricity: float, gm: float
     ) -> None:
         # Periapsis passes faster than the mean, and has to be sampled as finely.
         count = SAMPLES * 2 ** min(4, math.ceil(-1.5 * math.log2(1 - eccentricity) - 0.5))
@@ -75,12 +76,12 @@ class AveragedOrbit:
         self,
         model: Model,
         radius: float,
-        sun: Any,
+        sun: ArrayLike,
         mass: float | None = None,
         shadow: bool | str = False,
         *,
         eccentricity: float = 0.0,
-        attitude: Any = "synchronous",
+        attitude: AttitudeLike = "synchronous",
         distance: float = ASTRONOMICAL_UNIT,
         gm: float = EARTH_GM,
         body_radius: float = EARTH_RADIUS,
@@ -134,7 +135,7 @@ class AveragedOrbit:
             return elements_of(self._instant_rates.mean(axis=0))
         return self._series(self._visible, 1).secular_rates(self._radius, gm=self._gm, **self._light)
 
-    def periodic(self, anomaly: Any) -> Elements:
+    def periodic(self, anomaly: ArrayLike) -> Elements:
         """Short-period terms (Eq. 56) at mean `anomaly`, in radians and of any shape.
 
         They are zero at anomaly 0: element = initial + rate · time + periodic.
@@ -153,7 +154,7 @@ class AveragedOrbit:
         """Mean elements minus the osculating ones at anomaly 0 (Eqs. 58 to 66)."""
         return elements_of(self._periodic.mean(axis=0))
 
-    def _series(self, weight: Any, order: int) -> ForceSeries:
+    def _series(self, weight: Array | float, order: int) -> ForceSeries:
         return series_of(weight * into_rotating_frame(self._orbit.force, self._orbit.anomaly), order)
 
     @cached_property
@@ -173,7 +174,7 @@ class AveragedOrbit:
 def secular_rates(
     model: Model,
     radius: float,
-    sun: Any,
+    sun: ArrayLike,
     mass: float | None = None,
     shadow: bool | str = False,
     **options: Any,

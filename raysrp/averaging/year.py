@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from raysrp.attitude.laws import AttitudeLike
 from raysrp.averaging.force_series import Elements, elements_of
 from raysrp.averaging.kepler import states_at
 from raysrp.averaging.one_orbit import HIGHEST_ECCENTRICITY, secular_rates
@@ -83,7 +84,7 @@ def yearly_drift(
     periapsis: float = 0.0,
     mass: float | None = None,
     shadow: bool | str = False,
-    attitude: Any = "synchronous",
+    attitude: AttitudeLike = "synchronous",
     precession: bool = False,
 ) -> YearlyDrift:
     """Rates through a year for an Earth orbit that keeps its size and shape.

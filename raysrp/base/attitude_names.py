@@ -1,7 +1,6 @@
-"""The names of the attitude laws, as descriptions, models and flags hold them. `orbit/` has the laws."""
+"""The names of the attitude laws, as descriptions, models and flags hold them. `attitude/` has the laws."""
 
 import re
-from typing import Any
 
 from raysrp.base.errors import RaysrpError, suggest
 
@@ -12,11 +11,12 @@ LAWS = (
 )
 
 
-def names_a_law(text: Any) -> bool:
-    return isinstance(text, str) and text.partition(":")[0] in LAWS
+def law_name(text: str) -> str:
+    """Without the body axes that may follow it."""
+    return text.partition(":")[0]
 
 
-def checked_law(text: Any) -> str | None:
+def checked_law(text: object) -> str | None:
     """The law that a spacecraft flies, if it names one."""
     if not isinstance(text, str | None):
         raise RaysrpError(f'attitude must be the name of a law, such as "nadir", not {text!r:.60}.')

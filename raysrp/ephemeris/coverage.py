@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from raysrp.base import limits
+from raysrp.base import checks, limits
 from raysrp.base.arrays import Array
 from raysrp.base.errors import RaysrpError, located
 from raysrp.ephemeris.readers.segments import AttitudeSegment, OrbitSegment
@@ -62,15 +62,20 @@ def span_of(stretches: Sequence[Stretch]) -> tuple[float, float]:
     return min(stretch.first for stretch in stretches), max(stretch.last for stretch in stretches)
 
 
-def share_out(
-    stretches: Sequence[Stretch], tai: Array, labels: list[str], name: str
-) -> list[tuple[Stretch, Array]]:
-    """Each stretch with the rows that it gives. Where two overlap, the later one holds."""
+def owners_of(stretches: Sequence[Stretch], tai: Array) -> Array:
+    """The index of the stretch that gives each time, or −1. Where two overlap, the later one holds."""
     owners = np.full(len(tai), -1)
     for index, stretch in enumerate(stretches):
         start, stop = np.searchsorted(tai, [stretch.first - SAME_TIME, stretch.last + SAME_TIME])
         owners[start:stop] = index
-    if owners.min() < 0:
+    return owners
+
+
+def share_out(
+    stretches: Sequence[Stretch], tai: Array, labels: list[str], name: str
+) -> list[tuple[Stretch, Array]]:
+    """Each stretch with the rows that it gives."""
+    if (owners := owners_of(stretches, tai)).min() < 0:
         raise RaysrpError(
             f"{name} does not cover {labels[owners.argmin()]}. Narrow the times with start and end."
         )
@@ -106,3 +111,14 @@ def own_times(stretches: Sequence[Stretch], first: float, last: float, filled: b
         parts.append(times[(times >= low) & (times <= high)])
     times = np.unique(np.concatenate([*parts, [first, last]]))
     return times[np.diff(times, prepend=-np.inf) > SAME_TIME]
+
+
+def even_times(first: float, last: float, step: float) -> Array:
+    if last < first:
+        raise RaysrpError("end is before start. Swap them.")
+    count = (last - first + 1e-5) / checks.positive("step", step)
+    if count >= limits.EPOCHS:
+        raise RaysrpError(
+            f"that step makes {count:,.0f} times, past the limit of {limits.EPOCHS:,}. It is in seconds."
+        )
+    return np.minimum(first + step * np.arange(int(count) + 1), last)

@@ -1,12 +1,17 @@
-"""Between a file's epochs, TAI seconds from MJD 0, and labels."""
+"""Between a caller's times, a file's epochs, TAI seconds from MJD 0, and labels."""
+
+from datetime import UTC, datetime
 
 import numpy as np
 
 from raysrp.base.arrays import Array
 from raysrp.base.constants import DAY
-from raysrp.base.errors import RaysrpError
+from raysrp.base.errors import RaysrpError, warn
 from raysrp.ephemeris import sky
+from raysrp.ephemeris.readers.ccsds import parse_epoch
 from raysrp.ephemeris.readers.segments import Epoch
+
+TimeLike = str | datetime | np.datetime64  # the text is ISO 8601
 
 
 def tai_of(epochs: Array | Epoch, system: str, origin: float = 0.0) -> Array:
@@ -35,3 +40,17 @@ def labels_of(tai: Array, system: str) -> list[str]:
     for index in np.flatnonzero(leaping):
         labels[index] = labels[index].replace(":59.", ":60.")
     return labels
+
+
+def epoch_of(time: TimeLike) -> Epoch:
+    """A datetime that has a zone gives UTC."""
+    if isinstance(time, datetime) and time.tzinfo:
+        time = time.astimezone(UTC).replace(tzinfo=None)
+    text = str(time.astype("datetime64[us]") if isinstance(time, np.datetime64) else time)
+    return parse_epoch(text.removesuffix("+00:00"))
+
+
+def instant(time: TimeLike, system: str) -> float:
+    if isinstance(time, str) and time.upper().endswith(("Z", "+00:00")) and system != "UTC":
+        warn(f"{time:.40} is read in {system}, the time system of the files, and not in UTC.")
+    return float(tai_of(epoch_of(time), "UTC" if getattr(time, "tzinfo", None) else system))

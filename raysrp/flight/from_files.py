@@ -1,7 +1,5 @@
 """A flight from an orbit and an attitude: files, arrays, or a law."""
 
-from typing import Any
-
 import numpy as np
 
 from raysrp.attitude.laws import AttitudeLaw
@@ -14,6 +12,7 @@ from raysrp.ephemeris.attitudes import attitudes_along, too_sparse
 from raysrp.ephemeris.coverage import (
     STEP,
     Stretch,
+    even_times,
     first_after_gap,
     own_times,
     share_out,
@@ -23,17 +22,21 @@ from raysrp.ephemeris.coverage import (
 from raysrp.ephemeris.frames import inertial_states
 from raysrp.ephemeris.interpolation import orbit_between
 from raysrp.ephemeris.readers.segments import MeanElements, OrbitSegment
-from raysrp.ephemeris.time_systems import labels_of
+from raysrp.ephemeris.sources import DatedAttitudeLike, OrbitLike, Source, sources_of
+from raysrp.ephemeris.time_systems import TimeLike, instant, labels_of
+from raysrp.flight.flight import Flight
 from raysrp.flight.mean_elements import epochs_of, propagate
-from raysrp.flight.record import Flight, even_times
-from raysrp.flight.sources import Source, sources_of
-from raysrp.flight.times import instant
 
 ORBIT_TOLERANCE = 1e-3  # of the distance to the nearest body: in a low orbit, a second of eclipse
 
 
 def read_flight(
-    orbit: Any, attitude: Any, start: Any, end: Any, step: float | None, object_name: str | None = None
+    orbit: OrbitLike,
+    attitude: DatedAttitudeLike,
+    start: TimeLike | None,
+    end: TimeLike | None,
+    step: float | None,
+    object_name: str | None = None,
 ) -> Flight:
     """`start`, `end` and the labels are in the attitude file's time system, or else in the orbit's."""
     import_extra("astropy_iers_data", "ccsds")

@@ -1,21 +1,20 @@
 """A history from SPICE kernels."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from raysrp.base.arrays import Array
 from raysrp.base.errors import import_extra
 from raysrp.base.files import PathLike
 from raysrp.base.rotations import unrotate
-from raysrp.flight.record import Flight
+from raysrp.ephemeris.coverage import STEP
+from raysrp.ephemeris.time_systems import TimeLike
+from raysrp.flight.flight import Flight
 from raysrp.flight.spice_bodies import SUN, centre_of, occulting_bodies, place, place_and_velocity
 from raysrp.flight.spice_joints import joint_angles
 from raysrp.flight.spice_loading import loaded
 from raysrp.flight.spice_rows import Rows
 from raysrp.physics.angles import check_joint_name
 from raysrp.physics.linkage import Linkage
-
-DEFAULT_STEP = 60.0
 
 
 def read_kernels(
@@ -24,8 +23,8 @@ def read_kernels(
     joint_frames: Mapping[str, str],
     linkage: Linkage,
     held: Mapping[str, Array],
-    start: Any,
-    end: Any,
+    start: TimeLike,
+    end: TimeLike,
     step: float | None,
 ) -> Flight:
     """`held` are the joints that keep one angle."""
@@ -33,7 +32,7 @@ def read_kernels(
     for name in joint_frames:
         check_joint_name(name, linkage.limits)
     with loaded(spice, meta_kernel):
-        rows = Rows(spice, start, end, DEFAULT_STEP if step is None else step)
+        rows = Rows(spice, start, end, STEP if step is None else step)
         craft = spice.frinfo(rows.code(body_frame))[0]
         attitude = rows.axes(body_frame, "J2000")
         sun, centre = place(rows, SUN, craft), centre_of(rows, craft)

@@ -12,7 +12,7 @@ from raysrp.base.arrays import Array
 from raysrp.base.constants import ASTRONOMICAL_UNIT, SUN_RADIUS
 from raysrp.base.errors import RaysrpError, suggest, warn
 from raysrp.base.files import parse_number
-from raysrp.flight.record import Flight
+from raysrp.flight.flight import Flight
 from raysrp.tables.headers import ANGLE, DATES, FRACTION, LENGTH, MASS, TIME, Column, Quantity, plain
 from raysrp.tables.spreadsheet import Spreadsheet
 

@@ -16,6 +16,8 @@ from raysrp.base.files import PathLike
 from raysrp.base.rotations import rotate
 from raysrp.base.settings import TRACING, Settings
 from raysrp.environment.planet import Planet
+from raysrp.ephemeris.sources import DatedAttitudeLike, OrbitLike
+from raysrp.ephemeris.time_systems import TimeLike
 from raysrp.flight.from_files import read_flight
 from raysrp.flight.from_spice import read_kernels
 from raysrp.flight.from_table import read_table
@@ -40,8 +42,8 @@ _ROWS_AT_ONCE = 20_000  # bounds the memory that the forces work in
 def history(
     craft: Any,
     *,
-    orbit: Any = None,
-    attitude: Any = None,
+    orbit: OrbitLike | None = None,
+    attitude: DatedAttitudeLike | None = None,
     object: str | None = None,
     table: Any = None,
     aem: PathLike | None = None,
@@ -49,8 +51,8 @@ def history(
     spice: PathLike | None = None,
     body_frame: str | None = None,
     joint_frames: Mapping[str, str] | None = None,
-    start: Any = None,
-    end: Any = None,
+    start: TimeLike | None = None,
+    end: TimeLike | None = None,
     step: float | None = None,
     angles: Mapping[str, float] | None = None,
     frame: str = "body",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,15 @@ import numpy as np
 from raysrp.base import checks
 from raysrp.base.arrays import Array
 from raysrp.base.errors import RaysrpError
-from raysrp.flight.record import even_times
+from raysrp.ephemeris.coverage import even_times
+from raysrp.ephemeris.time_systems import TimeLike
 from raysrp.flight.spice_loading import reason
 
 
 class Rows:
     """`seconds` from the start are atomic, as UTC's are. `times` are TDB, whose seconds drift from those."""
 
-    def __init__(self, spice: Any, start: Any, end: Any, step: float) -> None:
+    def __init__(self, spice: ModuleType, start: TimeLike, end: TimeLike, step: float) -> None:
         first, last = (spice.str2et(str(moment)) for moment in (start, end))
         origin = spice.unitim(first, "TDB", "TAI")
         span = round(spice.unitim(last, "TDB", "TAI") - origin, 6)

@@ -13,7 +13,7 @@ from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.rotations import rotate
 from raysrp.environment.atmosphere import Air
 from raysrp.environment.planet import Planet, needs_a_frame, planet_of
-from raysrp.flight.record import Flight
+from raysrp.flight.flight import Flight
 from raysrp.orbit.states import States, sunlight_on
 from raysrp.physics.angles import Limits, first_outside, outside_in_words, wrapped
 from raysrp.record.lag import WIDEST_STEP

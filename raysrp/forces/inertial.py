@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from raysrp.attitude.joint_law import JointLaw
-from raysrp.attitude.laws import AttitudeLaw, as_rotation, attitude_or_own
+from raysrp.attitude.joint_law import AnglesLike, JointLaw
+from raysrp.attitude.laws import AttitudeLaw, AttitudeLike, RotationLike, as_rotation, attitude_or_own
 from raysrp.base import checks
 from raysrp.base.arrays import Array
 from raysrp.base.constants import EARTH_GM
@@ -20,7 +21,7 @@ from raysrp.forces.evaluator import FORCE_AND_TORQUE, Evaluator, Force
 from raysrp.forces.jacobian import Jacobian
 from raysrp.model.jpl_model import Fspm
 from raysrp.model.model import Model, contents
-from raysrp.orbit.laws import Given, Laws, checked_occulters
+from raysrp.orbit.laws import Given, Laws, OccultersLike, checked_occulters
 from raysrp.orbit.states import checked_rows
 from raysrp.physics.angles import checked_angles
 from raysrp.record.record import Record
@@ -51,12 +52,12 @@ class InertialForce:
         self,
         model: Model | Fspm,
         forces: Sequence[Force],
-        attitude: Any,
+        attitude: AttitudeLike | None,
         mass: float | None,
-        angles: Any,
+        angles: AnglesLike | None,
         radius: float,
         planet: Planet | None = None,
-        occulters: Any = None,
+        occulters: OccultersLike | None = None,
         gm: float | None = EARTH_GM,
     ) -> None:
         self._record: Record | None
@@ -83,13 +84,13 @@ class InertialForce:
         forces = ", ".join(type(force).__name__ for force in self._evaluator.forces)
         return f"<{type(self).__name__} on {model} of {self._mass:g} kg: {forces}>"
 
-    def acceleration(self, state: Any, sun: Any, time: Any = 0.0) -> Array:
+    def acceleration(self, state: ArrayLike, sun: ArrayLike, time: Any = 0.0) -> Array:
         """Inertial, shape (..., 3) in m/s², at `state` and `sun`. `time` is only handed to your functions."""
         given, rows = self._given(state, sun, time)
         at = self._laws.states(given)
         return rotate(at.attitude, self._evaluator.total(at), 1 / self._mass)[rows]
 
-    def shares(self, state: Any, sun: Any, time: Any = 0.0) -> dict[str, Array]:
+    def shares(self, state: ArrayLike, sun: ArrayLike, time: Any = 0.0) -> dict[str, Array]:
         """The acceleration at `state`, `sun` and `time`, by component.
 
         The keys are those of "sunlight", "albedo", "infrared", "emitters" and "heat" that apply.
@@ -98,19 +99,19 @@ class InertialForce:
         components = self._evaluator.components(at := self._laws.states(given))
         return {name: rotate(at.attitude, force, 1 / self._mass)[rows] for name, force in components.items()}
 
-    def torque(self, state: Any, sun: Any, time: Any = 0.0) -> Array:
+    def torque(self, state: ArrayLike, sun: ArrayLike, time: Any = 0.0) -> Array:
         """In the body frame, shape (..., 3) in N·m about the centre of mass, at `state`, `sun` and `time`."""
         return self.loads(state, sun, time)[1]
 
     def loads(
         self,
-        state: Any,
-        sun: Any,
+        state: ArrayLike,
+        sun: ArrayLike,
         time: Any = 0.0,
         *,
-        attitude: Any = None,
-        angles: Mapping[str, Any] | None = None,
-        angular_velocity: Any = None,
+        attitude: RotationLike | None = None,
+        angles: Mapping[str, ArrayLike] | None = None,
+        angular_velocity: ArrayLike | None = None,
     ) -> tuple[Array, Array]:
         """Force in N and torque in N·m about the centre of mass, both in the body frame.
 
@@ -140,19 +141,19 @@ class InertialForce:
         loads = self._evaluator.total(self._laws.states(given), FORCE_AND_TORQUE)
         return loads[rows, :3], loads[rows, 3:]
 
-    def attitude(self, state: Any, sun: Any, time: Any = 0.0) -> Array:
+    def attitude(self, state: ArrayLike, sun: ArrayLike, time: Any = 0.0) -> Array:
         """Shape (..., 3, 3) at `state`, `sun` and `time`. Its columns are the body axes, in inertial ones."""
         given, rows = self._given(state, sun, time)
         return self._laws.attitude(*given[:3])[rows]
 
-    def visible(self, state: Any, sun: Any, time: Any = 0.0) -> Any:
+    def visible(self, state: ArrayLike, sun: ArrayLike, time: Any = 0.0) -> Any:
         """The fraction of the Sun's disc in view from `state` at `time`: 1 in full light, 0 in umbra."""
         (given, rows), laws = self._given(state, sun, time), self._laws._replace(needs_sun_rate=False)
         return laws.states(
             given._replace(attitude=as_rotation(np.eye(3), len(given.orbit)), angles={})
         ).visible[rows, 0]
 
-    def partials(self, state: Any, sun: Any, time: Any = 0.0) -> Partials:
+    def partials(self, state: ArrayLike, sun: ArrayLike, time: Any = 0.0) -> Partials:
         """The acceleration for `state`, `sun` and `time`, with its derivatives: one row for each component.
 
         Returns:
@@ -182,7 +183,7 @@ class InertialForce:
     def _jacobian(self) -> Jacobian:
         return Jacobian(self._evaluator, self._laws)
 
-    def _given(self, state: Any, sun: Any, time: Any) -> tuple[Given, Any]:
+    def _given(self, state: ArrayLike, sun: ArrayLike, time: Any) -> tuple[Given, int | slice]:
         """With the index that gives a result the caller's shape."""
         times, orbit, suns, single = checked_rows(state, sun, time, self._laws.surface)
         return Given(times, orbit, suns, self._mass), 0 if single else _ALL

@@ -5,6 +5,10 @@ from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
+from numpy.typing import ArrayLike
+
+from raysrp.attitude.joint_law import AnglesLike
+from raysrp.attitude.laws import AttitudeLike
 from raysrp.base import checks, limits
 from raysrp.base.arrays import Array
 from raysrp.base.constants import EARTH_RADIUS, GMS, RADII
@@ -18,6 +22,7 @@ from raysrp.forces.radiation import Emission, PlanetLight, radiation_forces
 from raysrp.forces.response import ModelResponse
 from raysrp.model.jpl_model import Fspm
 from raysrp.model.model import Model, contents
+from raysrp.orbit.laws import OccultersLike
 
 _COMPONENTS = {"visible": "albedo", "infrared": "infrared"}
 _OPTIONS = ("scale", "axis_scales", "y_bias", "shadow", "body_radius", "gm")
@@ -55,7 +60,7 @@ def _forces_and_body(
     return [JplSunlight(model, scales)], radius, gm
 
 
-def _gm_of(radius: Any) -> float | None:
+def _gm_of(radius: object) -> float | None:
     """A body is known by its radius, which may include an atmosphere."""
     if not isinstance(radius, Real):
         return None
@@ -99,7 +104,7 @@ class SolarPressure(InertialForce):
     def __init__(
         self,
         model: Model | Fspm,
-        attitude: Any = None,
+        attitude: AttitudeLike | None = None,
         *,
         mass: float | None = None,
         scale: float = 1.0,
@@ -108,8 +113,8 @@ class SolarPressure(InertialForce):
         shadow: bool = True,
         body_radius: float = EARTH_RADIUS,
         irradiance: float | None = None,
-        angles: Any = None,
-        occulters: Any = None,
+        angles: AnglesLike | None = None,
+        occulters: OccultersLike | None = None,
         gm: float | None = None,
     ) -> None:
         forces, radius, gm = _forces_and_body(
@@ -139,12 +144,12 @@ class PlanetPressure(InertialForce):
         self,
         model: Model,
         planet: Planet | str,
-        attitude: Any = None,
+        attitude: AttitudeLike | None = None,
         *,
         mass: float | None = None,
         scale: float = 1.0,
         irradiance: float | None = None,
-        angles: Any = None,
+        angles: AnglesLike | None = None,
         rings: int = RINGS,
     ) -> None:
         body, rings = planet_of(planet), checks.whole("rings", rings, 1, limits.RINGS)
@@ -153,7 +158,9 @@ class PlanetPressure(InertialForce):
         )
         super().__init__(model, [light], attitude, mass, angles, body.radius)
 
-    def acceleration(self, state: Any, sun: Any, time: Any = 0.0, band: str | None = None) -> Array:
+    def acceleration(
+        self, state: ArrayLike, sun: ArrayLike, time: Any = 0.0, band: str | None = None
+    ) -> Array:
         """Inertial m/s² at `state`, `sun` and `time`. `band` is "visible", "infrared", or None for both."""
         if band is None:
             return super().acceleration(state, sun, time)
@@ -175,13 +182,13 @@ class RadiationPressure(InertialForce):
     def __init__(
         self,
         model: Model | Fspm,
-        attitude: Any = None,
+        attitude: AttitudeLike | None = None,
         planet: Planet | str | None = None,
         *,
         mass: float | None = None,
         irradiance: float | None = None,
-        angles: Any = None,
-        occulters: Any = None,
+        angles: AnglesLike | None = None,
+        occulters: OccultersLike | None = None,
         **sunlight: Any,
     ) -> None:
         if isinstance(attitude, Planet) or (isinstance(attitude, str) and attitude in RADII):

@@ -2,6 +2,8 @@
 
 import re
 
+from raysrp.base.attitude_names import law_name
+
 # A block that is not here has no law of its own in raysrp, and is taken to fly nominal yaw steering.
 _BLOCKS_OF = {
     "gps-iia": "GPS-IIA?",
@@ -32,5 +34,5 @@ def is_of(block: str, wanted: str) -> bool:
 
 def is_for_another(law: str, block: str) -> bool:
     """Whether a model that names `law` is of some other block. A law such as nadir tells of none."""
-    name = law.partition(":")[0]
+    name = law_name(law)
     return name in _BLOCKS_OF and name != law_of(block)

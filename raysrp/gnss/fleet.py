@@ -81,7 +81,8 @@ class Fleet:
             )
         self._span = seconds_at("start", start, -math.inf), seconds_at("end", end, math.inf)
         self.metadata = None if metadata is None else Metadata(metadata)
-        self._orbits = Orbits([files] if isinstance(files, str | os.PathLike) else list(files))
+        self.paths = [files] if isinstance(files, str | os.PathLike) else list(files)
+        self._orbits = Orbits(self.paths)
 
     def names(self, asked: Sequence[str] = ()) -> list[str]:
         """Those asked for, or else all of the blocks that have a position."""

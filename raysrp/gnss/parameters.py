@@ -17,7 +17,7 @@ from raysrp.forces.empirical import JplSunlight, UvwSunlight
 from raysrp.forces.evaluator import Evaluator
 from raysrp.forces.radiation import Emission, PlanetLight, radiation_forces
 from raysrp.forces.response import ModelResponse
-from raysrp.gnss.recorded_attitude import AttitudeFiles, law_or_files
+from raysrp.gnss.recorded_attitude import AttitudeFiles, LawOrFiles, law_or_files
 from raysrp.gnss.satellite_metadata import Satellite
 from raysrp.gnss.terms import ECOM, NOMINAL, Interpolated, ecom_terms, in_nominal_frame
 from raysrp.model.jpl_model import Fspm, read_fspm
@@ -71,7 +71,7 @@ def parameterise(
     earth_radiation: bool | None = None,
     emitters: bool | None = None,
     fine_dynamics: bool | None = None,
-    attitude: Any = None,
+    attitude: LawOrFiles | None = None,
 ) -> LinearForce:
     """Unless told, a tuned model has what it was tuned with, and any other has sunlight alone."""
     label = (

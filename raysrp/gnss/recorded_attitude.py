@@ -1,7 +1,6 @@
 """The attitude that files record, as a law along one arc."""
 
 import os
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -11,46 +10,26 @@ from scipy.spatial.transform import Rotation, Slerp
 
 from raysrp.attitude.laws import AttitudeLaw
 from raysrp.base.arrays import Array, Matrices, Vectors
-from raysrp.base.attitude_names import names_a_law, parse_law
 from raysrp.base.errors import RaysrpError, located, suggest
 from raysrp.base.files import PathLike
 from raysrp.ephemeris.attitudes import attitudes_along
-from raysrp.ephemeris.coverage import SAME_TIME, share_out, stretches_of
-from raysrp.ephemeris.readers.flight_files import read_attitude
+from raysrp.ephemeris.coverage import owners_of, share_out, stretches_of
 from raysrp.ephemeris.readers.orbex import WIDEST_GAP, joined
+from raysrp.ephemeris.readers.segments import AttitudeSegment
 from raysrp.ephemeris.readers.sp3 import SatelliteError
+from raysrp.ephemeris.sources import Source, attitude_source, segments_named
 from raysrp.ephemeris.time_systems import labels_of
 
 _SLACK = 30.0  # seconds by which the integrator's last step may pass the last position
 
 
-def law_or_files(attitude: Any) -> "str | AttitudeFiles | None":
-    if attitude is None or isinstance(attitude, AttitudeFiles):
-        return attitude
-    given = list(attitude) if isinstance(attitude, list | tuple) else [attitude]
-    if not given or not all(isinstance(one, str | os.PathLike) for one in given):
-        raise RaysrpError(f"attitude must be a law's name, a file or a list of files, not {attitude!r:.60}.")
-    laws = [one for one in given if isinstance(one, str) and _is_meant_as_law(one)]
-    for law in laws:
-        parse_law(law)
-    if laws and len(given) > 1:
-        raise RaysrpError("attitude takes one law, or else files only.")
-    return laws[0] if laws else AttitudeFiles(given)
-
-
-def _is_meant_as_law(text: str) -> bool:
-    """A bare word that names no file is more likely a law misspelt."""
-    is_word = re.fullmatch(r"[A-Za-z0-9_-]{1,40}(:[^/\\]{0,40})?", text)
-    return names_a_law(text) or (bool(is_word) and not Path(text).exists())
-
-
 class AttitudeFiles:
     """Read once, for any number of satellites."""
 
-    def __init__(self, paths: Sequence[PathLike]) -> None:
+    def __init__(self, paths: Sequence[PathLike], files: Sequence[Source]) -> None:
         self.paths = paths
-        self._segments = [segment for path in paths for segment in read_attitude(path)]
         self.name = Path(paths[0]).name + f" and {len(paths) - 1} more" * (len(paths) > 1)
+        self._source = Source(self.name, [segment for file in files for segment in file.segments])
 
     def along(
         self, satellite: str, law: str, tai: Array, orbit: Array, sun: Vectors
@@ -58,9 +37,7 @@ class AttitudeFiles:
         """A law of the seconds since `tai[0]`, and any doubts. Short gaps keep their offset from `law`."""
         with located(self.name):
             stretches = stretches_of(self._segments_of(satellite))
-        covered = np.zeros(len(tai), dtype=bool)
-        for stretch in stretches:
-            covered |= (tai >= stretch.first - SAME_TIME) & (tai < stretch.last + SAME_TIME)
+        covered = owners_of(stretches, tai) >= 0
         system, times = stretches[0].segment.time_system, tai - tai[0]
         self._check_gaps(tai, covered, system)
         labels = labels_of(tai[covered], system)
@@ -71,10 +48,9 @@ class AttitudeFiles:
         axes = axes @ offsets(times.clip(*times[covered][[0, -1]])).as_matrix()
         return _Tabulated(law, times, AttitudeLaw("orbit-normal")(times, orbit, sun).mT @ axes), doubts
 
-    def _segments_of(self, satellite: str) -> list[Any]:
-        own = [one for one in self._segments if satellite in (name.upper() for name in one.names)]
-        if not own:
-            names = sorted({name for one in self._segments for name in one.names[:1]})
+    def _segments_of(self, satellite: str) -> list[AttitudeSegment]:
+        if not (own := segments_named(self._source, (satellite,))):
+            names = sorted({name for one in self._source.segments for name in one.names[:1]})
             same_system = [name for name in names if name[:1] == satellite[0]] or names
             raise SatelliteError(f"it holds no attitude of {satellite}. {suggest('', same_system)}")
         return joined(own) if all(one.steers_yaw for one in own) else own
@@ -88,6 +64,21 @@ class AttitudeFiles:
                 f"{self.name} gives no attitude from {first} to {last}. Add files for those times, or "
                 "shorten the arc with --start and --end."
             )
+
+
+LawOrFiles = PathLike | Sequence[PathLike] | AttitudeFiles  # a law goes by its name
+
+
+def law_or_files(attitude: LawOrFiles | None) -> str | AttitudeFiles | None:
+    if attitude is None or isinstance(attitude, AttitudeFiles):
+        return attitude
+    given: list[Any] = list(attitude) if isinstance(attitude, list | tuple) else [attitude]
+    if not given or not all(isinstance(one, str | os.PathLike) for one in given):
+        raise RaysrpError(f"attitude must be a law's name, a file or a list of files, not {attitude!r:.60}.")
+    files = [source for source in map(attitude_source, given) if isinstance(source, Source)]
+    if len(given) > 1 and len(files) < len(given):
+        raise RaysrpError("attitude takes one law, or else files only.")
+    return AttitudeFiles(given, files) if files else given[0]
 
 
 class _Tabulated(AttitudeLaw):

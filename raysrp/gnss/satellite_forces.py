@@ -10,7 +10,7 @@ from raysrp.base.errors import warn
 from raysrp.ephemeris.readers.sp3 import SatelliteError, Track, calendar
 from raysrp.gnss.blocks import is_for_another, law_of
 from raysrp.gnss.parameters import LinearForce, parameterise, resolve
-from raysrp.gnss.recorded_attitude import law_or_files
+from raysrp.gnss.recorded_attitude import LawOrFiles, law_or_files
 from raysrp.gnss.satellite_metadata import Metadata, Satellite
 from raysrp.gnss.terms import ECOM, NOMINAL
 from raysrp.model.model import Model, contents
@@ -24,7 +24,12 @@ class SatelliteForces:
     """What the caller gives comes first. Without metadata, every satellite gets the same force."""
 
     def __init__(
-        self, model: Any, mass: float | None, metadata: Metadata | None, attitude: Any, **options: Any
+        self,
+        model: Any,
+        mass: float | None,
+        metadata: Metadata | None,
+        attitude: LawOrFiles | None,
+        **options: Any,
     ) -> None:
         self._mass, self._metadata, self._attitude = mass, metadata, law_or_files(attitude)
         self._options: dict[str, Any] = options | {"attitude": self._attitude}

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from raysrp.base.arrays import Array
+from raysrp.base.attitude_names import law_name
 from raysrp.base.constants import DAY
 from raysrp.ephemeris import sky
 from raysrp.ephemeris.readers.sp3 import SatelliteError, Track, calendar
@@ -117,7 +118,7 @@ def _attitude_notes(track: Track, force: LinearForce, solution: Solution) -> lis
     def remedy(law: str) -> str:
         return f"Note that {force.nominal_only}." if force.nominal_only else f"Give --attitude {law}."
 
-    found, law, shaded = [], force.attitude.partition(":")[0], solution.conditions.shadow < 1
+    found, law, shaded = [], law_name(force.attitude), solution.conditions.shadow < 1
     flown = force.recorded.name if force.recorded else force.attitude
     if shaded.any():
         times = np.linspace(track.times[0], track.times[-1], len(shaded))[shaded]

@@ -1,10 +1,11 @@
 """From what a propagator knows to the full states, by the laws that the spacecraft flies."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from raysrp.attitude.joint_law import JointLaw
 from raysrp.attitude.laws import AttitudeLaw
@@ -16,6 +17,10 @@ from raysrp.orbit.recent_past import SAMPLES, recent_past, turned_back
 from raysrp.orbit.states import States, sunlight_on
 
 _AHEAD = 0.1  # seconds over which the Sun's rate is found
+Position = (
+    ArrayLike | Callable[[Any], ArrayLike]
+)  # in metres from the central body, or a function of the time
+OccultersLike = Mapping[Any, Position] | Sequence[tuple[str | float, Position]]  # by name or radius
 
 
 class Given(NamedTuple):
@@ -30,8 +35,7 @@ class Given(NamedTuple):
     angular_velocity: Vectors | None = None  # rad/s in the body frame; without it the body turns as its law
 
 
-def checked_occulters(given: Any) -> list[tuple[float, Any]]:
-    """From a dict, or pairs, of a body's name or radius and its position."""
+def checked_occulters(given: OccultersLike | None) -> list[tuple[float, Position]]:
     pairs = list(given.items()) if isinstance(given, Mapping) else given or []
     if not isinstance(pairs, list | tuple) or any(
         not isinstance(pair, list | tuple) or len(pair) != 2 for pair in pairs
@@ -48,7 +52,7 @@ def checked_occulters(given: Any) -> list[tuple[float, Any]]:
     ]
 
 
-def _positions(given: list[Any]) -> Vectors:
+def _positions(given: Sequence[ArrayLike]) -> Vectors:
     return np.array([checks.vector("an occulter's position", one) for one in given]).reshape(-1, 3)
 
 
@@ -58,7 +62,7 @@ class Laws(NamedTuple):
     radius: float  # of the body that casts a shadow, or zero
     needs_sun_rate: bool
     surface: float = 0.0  # the radius within which a position is a mistake
-    occulters: Sequence[tuple[float, Any]] = ()  # the radii of further bodies, and their positions
+    occulters: Sequence[tuple[float, Position]] = ()  # the radii of further bodies, and their positions
     needs_past: bool = False
     gm: float = EARTH_GM  # of the central body, for the past
 

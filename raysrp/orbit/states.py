@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from raysrp.base import checks
 from raysrp.base.arrays import Array, Matrices, Vectors
@@ -57,7 +58,9 @@ def sunlight_on(orbit: Array, sun: Vectors, attitude: Matrices, radius: float) -
     return directions, visible, intensity
 
 
-def checked_rows(state: Any, sun: Any, time: Any, radius: float) -> tuple[Array, Array, Vectors, bool]:
+def checked_rows(
+    state: ArrayLike, sun: ArrayLike, time: Any, radius: float
+) -> tuple[Array, Array, Vectors, bool]:
     """A caller's times, states and Suns with one row each, and whether a single state was given."""
     state, sun = checks.floats("state", state), checks.floats("sun", sun)
     orbit, suns, single = state[None].copy(), sun[None].copy(), state.ndim == 1

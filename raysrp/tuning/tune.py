@@ -1,9 +1,9 @@
 """The public face of a tuning."""
 
 import hashlib
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.files import PathLike
 from raysrp.base.settings import Settings
 from raysrp.environment.planet import Planet, planet_of
-from raysrp.ephemeris.readers.sp3 import calendar
+from raysrp.ephemeris.readers.sp3 import Track, calendar
 from raysrp.gnss.fleet import Fleet
 from raysrp.gnss.recorded_attitude import law_or_files
 from raysrp.gnss.satellite_forces import SatelliteForces
@@ -89,8 +89,8 @@ def tune(
     accelerations: Any = None,
     parameters: str | Sequence[str] | None = None,
     mass: float | None = None,
-    start: Any = None,
-    end: Any = None,
+    start: str | datetime | None = None,
+    end: str | datetime | None = None,
     earth_radiation: bool | None = None,
     fine_dynamics: bool | None = None,
     attitude: PathLike | Sequence[PathLike] | None = None,
@@ -127,8 +127,8 @@ def tune(
     """
     if bool(orbits) == (accelerations is not None):
         raise RaysrpError("give one source: orbits with their satellites, or accelerations.")
-    for_orbits = {"satellites": satellites or None, "start": start, "end": end, "attitude": attitude}
-    for_orbits |= {"earth_radiation": earth_radiation, "fine_dynamics": fine_dynamics}
+    for_orbits: dict[str, object] = {"satellites": satellites or None, "start": start, "end": end}
+    for_orbits |= {"attitude": attitude, "earth_radiation": earth_radiation, "fine_dynamics": fine_dynamics}
     for_orbits |= {"metadata": metadata, "block": block}
     unused = {"planet": planet, "bias": bias or None} if orbits else for_orbits
     if names := [name for name, value in unused.items() if value is not None]:
@@ -140,10 +140,9 @@ def tune(
     mass = None if mass is None else checks.positive("mass", mass)
     failed: dict[str, str] = {}
     if orbits:
-        paths = [orbits] if isinstance(orbits, str | os.PathLike) else list(orbits)
-        fleet, flown = Fleet(paths, metadata, block, start, end), law_or_files(attitude)
+        fleet, flown = Fleet(orbits, metadata, block, start, end), law_or_files(attitude)
         tracks = _tracks(fleet, checks.names("satellites", satellites), block)
-        paths += [*([metadata] if metadata else []), *getattr(flown, "paths", [])]
+        paths = [*fleet.paths, *([metadata] if metadata else []), *getattr(flown, "paths", [])]
         model = _model_of(craft, (), progress)
         used = _forces(model, earth_radiation, fine_dynamics)
         forces = SatelliteForces(model, mass, fleet.metadata, flown, y_bias=True, yaw_lag=False, **used)
@@ -176,7 +175,7 @@ def tune(
     return _tuned(arcs, unknowns, mass, failed, source | {"files": files})
 
 
-def _tracks(fleet: Fleet, names: Sequence[str], block: Any) -> list[Any]:
+def _tracks(fleet: Fleet, names: Sequence[str], block: str | Sequence[str] | None) -> list[Track]:
     if not names and not block:
         raise RaysrpError(
             "name the satellites to tune on, such as G05 and G07. They must share a design. "

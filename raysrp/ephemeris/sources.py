@@ -1,41 +1,54 @@
-"""One object's orbit and attitude, from whatever the caller gave for them."""
+"""The one reader of an orbit or an attitude argument, which may be a file, a table or a law."""
 
 import os
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
-from raysrp.attitude.laws import AttitudeLaw, as_rotation
+from raysrp.attitude.laws import AttitudeLaw, AttitudeLike, RotationLike, as_rotation
 from raysrp.base import checks
 from raysrp.base.arrays import Array
-from raysrp.base.attitude_names import LAWS, names_a_law
+from raysrp.base.attitude_names import LAWS, law_name
 from raysrp.base.errors import RaysrpError, located, warn
+from raysrp.base.files import PathLike
 from raysrp.ephemeris.readers.flight_files import read_attitude, read_orbit
 from raysrp.ephemeris.readers.segments import AttitudeSegment, OrbitSegment
-from raysrp.flight.times import epoch_of
+from raysrp.ephemeris.time_systems import TimeLike, epoch_of
+
+Times = Sequence[TimeLike] | Array  # in UTC
+# A file, or times and states (n, 6) in the GCRF, about the Earth or the centre named.
+OrbitLike = PathLike | tuple[Times, ArrayLike] | tuple[Times, ArrayLike, str]
+# Where the dates are known, an attitude may also be a file, or times and rotations.
+DatedAttitudeLike = AttitudeLike | PathLike | tuple[Times, RotationLike]
 
 
 class Source(NamedTuple):
     name: str  # for messages
-    segments: list[Any]
+    segments: list[Any]  # all of one kind from `readers/segments.py`
 
 
-def sources_of(orbit: Any, attitude: Any, object_name: str | None) -> tuple[Source, Source | AttitudeLaw]:
-    orbits, attitudes = _orbit(orbit), _attitude(attitude)
+def sources_of(
+    orbit: OrbitLike, attitude: DatedAttitudeLike, object_name: str | None
+) -> tuple[Source, Source | AttitudeLaw]:
+    """Each with the records of one object only."""
+    orbits, attitudes = _orbit(orbit), attitude_source(attitude)
     wanted = () if object_name is None else (str(object_name),)
     if isinstance(attitudes, AttitudeLaw):
         return _one_object(orbits, wanted, strict=bool(wanted)), attitudes
     # Two files may spell one object differently, so a name need only be in the file that it picks from.
-    orbits = _one_object(orbits, wanted, strict=bool(wanted) and not _matching(attitudes, wanted))
+    orbits = _one_object(orbits, wanted, strict=bool(wanted) and not segments_named(attitudes, wanted))
     own = orbits.segments[0].names
     return orbits, _one_object(
-        attitudes, own if _matching(attitudes, own) and not _matching(attitudes, wanted) else wanted
+        attitudes, own if segments_named(attitudes, own) and not segments_named(attitudes, wanted) else wanted
     )
 
 
-def _orbit(orbit: Any) -> Source:
+def _orbit(orbit: OrbitLike) -> Source:
     if not isinstance(orbit, tuple | list):
         return Source(str(orbit), list(read_orbit(orbit)))
     if len(orbit) not in (2, 3):
@@ -49,10 +62,8 @@ def _orbit(orbit: Any) -> Source:
     return Source("orbit", [OrbitSegment((), centre, "GCRF", "UTC", epochs, states[:, :3], states[:, 3:])])
 
 
-def _attitude(attitude: Any) -> Source | AttitudeLaw:
-    if isinstance(attitude, str) and attitude.replace("-", "").isalnum() and not Path(attitude).exists():
-        checks.choice("attitude", attitude, LAWS)  # more likely a law misspelt than a file
-    if isinstance(attitude, str | os.PathLike) and not names_a_law(attitude):
+def attitude_source(attitude: DatedAttitudeLike) -> Source | AttitudeLaw:
+    if isinstance(attitude, os.PathLike) or (isinstance(attitude, str) and not _is_meant_as_law(attitude)):
         return Source(str(attitude), list(read_attitude(attitude)))
     if not (isinstance(attitude, tuple | list) and len(attitude) == 2):
         return AttitudeLaw(attitude)
@@ -61,14 +72,20 @@ def _attitude(attitude: Any) -> Source | AttitudeLaw:
     return Source("attitude", [AttitudeSegment((), "GCRF", "UTC", epochs, quaternions)])
 
 
-def _epochs(name: str, times: Any) -> Array:
+def _is_meant_as_law(text: str) -> bool:
+    """A bare word that names no file is more likely a law misspelt."""
+    is_word = re.fullmatch(r"[A-Za-z0-9_-]{1,40}(:[^/\\]{0,40})?", text)
+    return law_name(text) in LAWS or (bool(is_word) and not Path(text).exists())
+
+
+def _epochs(name: str, times: Times) -> Array:
     with located(name):
-        if np.ndim(times) != 1 or not len(times):
+        if np.asarray(times).ndim != 1 or not len(times):
             raise RaysrpError("its times must be a list of ISO strings, datetimes or datetime64, in UTC.")
         return np.array([epoch_of(time) for time in times])
 
 
-def _matching(source: Source, wanted: tuple[str, ...]) -> list[Any]:
+def segments_named(source: Source, wanted: tuple[str, ...]) -> list[Any]:
     def plain(names: tuple[str, ...]) -> set[str]:
         return {" ".join(name.upper().split()).lstrip("0") for name in names}
 
@@ -76,7 +93,7 @@ def _matching(source: Source, wanted: tuple[str, ...]) -> list[Any]:
 
 
 def _one_object(source: Source, wanted: tuple[str, ...], strict: bool = False) -> Source:
-    matching = _matching(source, wanted)
+    matching = segments_named(source, wanted)
     objects = list(dict.fromkeys(segment.names for segment in matching or source.segments))
     # An object that is picked by its identifier may have been renamed.
     renamed = matching and len({names[1:] for names in objects}) == 1

@@ -2,11 +2,7 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from raysrp.base import checks, limits
 from raysrp.base.arrays import Array, Matrices, Vectors
-from raysrp.base.errors import RaysrpError
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +21,3 @@ class Flight:
     to_others: dict[str, Vectors] = field(default_factory=dict)  # bodies of RADII that may hide the Sun too
     velocity: Vectors | None = None  # inertial, in m/s about the planet
     after_gap: int | None = None  # the first row after a long time that the files do not cover
-
-
-def even_times(first: float, last: float, step: float) -> Array:
-    if last < first:
-        raise RaysrpError("end is before start. Swap them.")
-    count = (last - first + 1e-5) / checks.positive("step", step)
-    if count >= limits.EPOCHS:
-        raise RaysrpError(
-            f"that step makes {count:,.0f} times, past the limit of {limits.EPOCHS:,}. It is in seconds."
-        )
-    return np.minimum(first + step * np.arange(int(count) + 1), last)
