@@ -11,10 +11,12 @@ from typing import Any
 from raysrp.base.errors import RaysrpError
 
 Arguments = argparse.Namespace
+Commands = argparse._SubParsersAction  # noqa: SLF001
+Group = argparse._ArgumentGroup  # noqa: SLF001
 
 
 def command(
-    commands: Any, name: str, run: Callable[[Arguments], int | None], summary: str, example: str
+    commands: Commands, name: str, run: Callable[[Arguments], int | None], summary: str, example: str
 ) -> argparse.ArgumentParser:
     description = f"{summary[0].upper()}{summary[1:]}."
     parser = commands.add_parser(name, help=summary, description=description, epilog=f"example:\n  {example}")
@@ -37,11 +39,11 @@ def add_sun(parser: argparse.ArgumentParser, required: bool) -> None:
     )
 
 
-def add_pairs(parser: Any, flag: str, value: str, meaning: str) -> None:
+def add_pairs(parser: argparse.ArgumentParser | Group, flag: str, value: str, meaning: str) -> None:
     parser.add_argument(flag, nargs="+", action="extend", metavar=f"NAME={value}", help=meaning)
 
 
-def add_angles(parser: Any, meaning: str = "the angles of joints") -> None:
+def add_angles(parser: argparse.ArgumentParser | Group, meaning: str = "the angles of joints") -> None:
     add_pairs(parser, "--angles", "DEGREES", meaning)
 
 

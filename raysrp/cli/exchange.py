@@ -1,12 +1,12 @@
 """Commands that cross to other programs' formats: export and import."""
 
 import math
-from typing import Any
 
 import raysrp
 from raysrp.base.errors import RaysrpError
 from raysrp.cli.common import (
     Arguments,
+    Commands,
     add_angles,
     add_model,
     add_output,
@@ -21,7 +21,7 @@ from raysrp.cli.drag import add_gas, gas_of
 _FORMATS = ["spad", "stk", "basilisk", "c", "fortran", "csv", "json", "fspm", "spad-drag"]
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
     summary = "write a model for a propagator, or as source code or a table"
     parser = command(
         commands, "export", _export, summary, "raysrp export gps.h5 --to spad --step 2 -o gps.spo"

@@ -12,6 +12,7 @@ from raysrp.base.constants import DAY
 from raysrp.base.errors import RaysrpError
 from raysrp.cli.common import (
     Arguments,
+    Commands,
     add_json,
     add_output,
     command,
@@ -28,7 +29,7 @@ _AXES = ("radial", "along_track", "cross_track")
 _COLUMNS = ("Satellite", "Positions", "First", "Last", "SVN", "Block", "Mass in kg", "Power in W")
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
     example = "raysrp fit-orbit *.SP3.gz --satellite G05 G07 --model uvw --mass 1100"
     parser = command(commands, "fit-orbit", _fit, "fit a model to precise GNSS orbits", example)
     add = parser.add_argument
@@ -61,7 +62,7 @@ def register(commands: Any) -> None:
     add_json(parser)
 
 
-def add_satellite_options(add: Callable[..., Any]) -> None:
+def add_satellite_options(add: Callable[..., argparse.Action]) -> None:
     several = {"nargs": "+", "action": "extend"}
     meaning = "a law such as gps-iif, or ORBEX files (default: the model's law, the block's, or yaw-steering)"
     add("--attitude", **several, metavar="LAW_OR_FILE", help=meaning)

@@ -3,7 +3,7 @@
 import textwrap
 from typing import TYPE_CHECKING, Any
 
-from raysrp.cli.common import Arguments, add_json, command, print_json, print_table
+from raysrp.cli.common import Arguments, Commands, add_json, command, print_json, print_table
 
 if TYPE_CHECKING:
     from raysrp.spacecraft.library_entries import Entry
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 _WIDTH = 100
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
     summary = "print the library of materials, with its sources"
     parser = command(commands, "materials", _materials, summary, "raysrp materials solar-cells")
     parser.add_argument("name", nargs="?", metavar="NAME", help="print only this material")

@@ -1,15 +1,23 @@
 """Commands for getting a spacecraft right: init and inspect."""
 
 from pathlib import Path
-from typing import Any
 
 from raysrp.base.errors import RaysrpError
-from raysrp.cli.common import Arguments, add_angles, add_output, add_sun, command, given, output_path
+from raysrp.cli.common import (
+    Arguments,
+    Commands,
+    add_angles,
+    add_output,
+    add_sun,
+    command,
+    given,
+    output_path,
+)
 from raysrp.cli.inspection import inspect
 from raysrp.cli.sources import MESH_FACTS, add_mesh_facts, add_source
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
     summary = "write a description to fill in for a mesh"
     parser = command(commands, "init", _init, summary, "raysrp init craft.obj --up y --mass 1100")
     parser.add_argument("mesh", metavar="MESH", help="an OBJ, STL, PLY, glTF, COLLADA, 3DS, 3MF or STEP file")

@@ -6,6 +6,7 @@ import raysrp
 from raysrp.base.errors import RaysrpError
 from raysrp.cli.common import (
     Arguments,
+    Commands,
     add_angles,
     add_json,
     add_model,
@@ -28,7 +29,7 @@ _MEANINGS = {
 }
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
     summary = "print force, torque and area for a Sun direction, or drag for a velocity"
     parser = command(commands, "eval", _evaluate, summary, "raysrp eval gps.h5 --sun 1 0 1")
     add_model(parser)

@@ -1,8 +1,8 @@
 """Commands on what a model does to an orbit: drift and latitude-table."""
 
+import argparse
 import math
 import re
-from typing import Any
 
 import raysrp
 from raysrp.base.attitude_names import LAWS
@@ -10,6 +10,7 @@ from raysrp.base.constants import EARTH_RADIUS
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.cli.common import (
     Arguments,
+    Commands,
     add_json,
     add_model,
     add_output,
@@ -23,7 +24,7 @@ from raysrp.cli.common import (
 _LOWEST_ALTITUDE = 100e3
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
     summary = "print and plot how sunlight moves an Earth orbit through a year"
     parser = command(
         commands, "drift", _drift, summary, "raysrp drift grace.h5 --altitude 500km --inclination 89"
@@ -63,7 +64,7 @@ def register(commands: Any) -> None:
     add_output(parser, "outputs/MODEL-latitudes.h5; a name ending in .csv gives CSV")
 
 
-def _add_model_and_attitude(parser: Any) -> None:
+def _add_model_and_attitude(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     parser.add_argument(
         "--attitude",

@@ -12,7 +12,7 @@ from raysrp.base.errors import RaysrpError, import_extra
 from raysrp.cli.common import Arguments, output_path
 
 
-def load_model_or_craft(source: str) -> Any:
+def load_model_or_craft(source: str) -> "raysrp.Model | raysrp.Spacecraft":
     from raysrp.spacecraft.plate_list import is_plate_list
 
     if is_plate_list(source):

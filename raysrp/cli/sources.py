@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import raysrp
 from raysrp.base.errors import RaysrpError
-from raysrp.cli.common import Arguments, given
+from raysrp.cli.common import Arguments, Group, given
 
 if TYPE_CHECKING:
     from raysrp.spacecraft.craft import Spacecraft
@@ -21,7 +21,7 @@ def add_source(parser: argparse.ArgumentParser) -> None:
     add_bare_mesh(parser)
 
 
-def add_bare_mesh(parser: argparse.ArgumentParser, with_mass: bool = True) -> Any:
+def add_bare_mesh(parser: argparse.ArgumentParser, with_mass: bool = True) -> Group:
     group = parser.add_argument_group("for a mesh with no description")
     group.add_argument(
         "--specular",
@@ -38,7 +38,7 @@ def add_bare_mesh(parser: argparse.ArgumentParser, with_mass: bool = True) -> An
     return group
 
 
-def add_mesh_facts(parser: Any, with_mass: bool = True) -> None:
+def add_mesh_facts(parser: argparse.ArgumentParser | Group, with_mass: bool = True) -> None:
     if with_mass:
         parser.add_argument("--mass", type=float, metavar="KG", help="the spacecraft's mass")
     parser.add_argument("--units", choices=["m", "cm", "mm", "in", "ft"], help="of the mesh (default: m)")

@@ -2,17 +2,25 @@
 
 import argparse
 import sys
-from typing import Any
 
 import raysrp
-from raysrp.cli.common import Arguments, add_json, add_output, command, given, print_json, print_table
+from raysrp.cli.common import (
+    Arguments,
+    Commands,
+    add_json,
+    add_output,
+    command,
+    given,
+    print_json,
+    print_table,
+)
 from raysrp.cli.gnss import add_satellite_options, satellite_files
 from raysrp.cli.results import add_plot, draw, load_model_or_craft, paths_to_write
 
 _OPTIONS = "orbits accelerations parameters mass start end earth_radiation fine_dynamics planet bias"
 
 
-def register(commands: Any) -> None:
+def register(commands: Commands) -> None:
     summary = "tune optics, emitter power, heat and lag on orbits or accelerations"
     example = "raysrp tune gps-iir-flight --orbits *.SP3.gz --satellite G05 G07 G12 -o tuned.h5"
     parser = command(commands, "tune", _tune, summary, example)

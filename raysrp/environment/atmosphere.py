@@ -12,7 +12,7 @@ from raysrp.base.arrays import Array, Vectors
 from raysrp.base.constants import EARTH_RATE
 from raysrp.base.errors import RaysrpError, import_extra
 from raysrp.base.rotations import rotate
-from raysrp.physics.gas import gas_rows, row_of
+from raysrp.physics.gas import Gas, gas_rows, row_of
 
 # In pymsis's order: N₂, O₂, O, He, H, Ar, N, anomalous O and NO.
 _MOLAR_MASSES = np.array([28.014, 31.999, 15.999, 4.0026, 1.008, 39.948, 14.007, 15.999, 30.006]) / 1000
@@ -43,7 +43,9 @@ class Atmosphere:
         self._parts: tuple[Any, Array, bool] = function, turning, spin is None
 
     @classmethod
-    def msis(cls, epoch: Any, f107: float, ap: float, f107_mean: float | None = None) -> "Atmosphere":
+    def msis(
+        cls, epoch: str | datetime | np.datetime64, f107: float, ap: float, f107_mean: float | None = None
+    ) -> "Atmosphere":
         """The Earth's, by NRLMSIS 2.1. It needs the drag extra, and downloads nothing.
 
         Args:
@@ -64,10 +66,13 @@ class Atmosphere:
         return f"<Atmosphere: {self._parts[0]!r:.100}>"
 
 
+AtmosphereLike = Atmosphere | Callable[[Any, Array], tuple[float, Gas]]
+
+
 class Air:
     """The package's way into an `Atmosphere`, or a bare function. `epoch` replaces that of MSIS."""
 
-    def __init__(self, given: Any, epoch: Any = None) -> None:
+    def __init__(self, given: AtmosphereLike, epoch: str | None = None) -> None:
         atmosphere = given if isinstance(given, Atmosphere) else Atmosphere(given)
         self._function, self.spin, self.is_earth = atmosphere._parts  # noqa: SLF001
         if epoch is not None and isinstance(self._function, _Msis):
@@ -90,7 +95,7 @@ class Air:
         return densities, gases
 
 
-def _date(epoch: Any) -> np.datetime64:
+def _date(epoch: object) -> np.datetime64:
     try:
         text = str(epoch.astype("datetime64[us]") if isinstance(epoch, np.datetime64) else epoch)
         date = datetime.fromisoformat(text.replace("23:59:60", "23:59:59"))

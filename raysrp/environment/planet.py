@@ -139,7 +139,7 @@ def needs_a_frame(planet: Planet) -> bool:
     return isinstance(planet, _Knocke) or any(map(callable, planet._maps))
 
 
-def planet_of(given: Any) -> Planet:
+def planet_of(given: Planet | str) -> Planet:
     if isinstance(given, str):
         return getattr(Planet, checks.choice("planet", given.lower(), ("earth", "moon", "mars")))()
     if not isinstance(given, Planet):

@@ -15,6 +15,7 @@ from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.files import PathLike
 from raysrp.base.rotations import rotate
 from raysrp.base.settings import TRACING, Settings
+from raysrp.environment.atmosphere import AtmosphereLike
 from raysrp.environment.planet import Planet
 from raysrp.ephemeris.sources import DatedAttitudeLike, OrbitLike
 from raysrp.ephemeris.time_systems import TimeLike
@@ -58,7 +59,7 @@ def history(
     frame: str = "body",
     mass: float | None = None,
     planet: Planet | str | None = None,
-    atmosphere: Any = None,
+    atmosphere: AtmosphereLike | None = None,
     body_radius: float | None = None,
     irradiance: float | None = None,
     progress: bool = False,

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count, dropwhile
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from raysrp.base import limits
@@ -20,7 +21,7 @@ _LOADERS = {"SPK": ("spklef", "spkuef"), "CK": ("cklpf", "ckupf"), "PCK": ("pckl
 
 
 @contextmanager
-def loaded(spice: Any, meta_kernel: PathLike) -> Iterator[None]:
+def loaded(spice: ModuleType, meta_kernel: PathLike) -> Iterator[None]:
     """Its kernels take precedence over the caller's, which still serve."""
     read_bytes(meta_kernel, limits.DESCRIPTION_BYTES)
     path = as_path(meta_kernel).resolve()
@@ -44,7 +45,7 @@ def reason(error: Any) -> str:
     return " ".join(words.split())[:400] or str(error)
 
 
-def _listed(spice: Any, meta_kernel: Path) -> list[Path]:
+def _listed(spice: ModuleType, meta_kernel: Path) -> list[Path]:
     """Paths count from here, as in SPICE itself, or failing that from the meta-kernel's folder."""
     names, symbols, values = (_strings(spice, name) for name in _META_VARIABLES)
     if len(symbols) != len(values):
@@ -60,7 +61,7 @@ def _listed(spice: Any, meta_kernel: Path) -> list[Path]:
     raise RaysrpError(f"{meta_kernel} lists the kernel {min(missing, key=len)[0]}, which is not there.")
 
 
-def _strings(spice: Any, name: str) -> list[str]:
+def _strings(spice: ModuleType, name: str) -> list[str]:
     """With those that end in + joined to the next."""
     found = []
     with suppress(spice.utils.exceptions.NotFoundError):
@@ -69,7 +70,7 @@ def _strings(spice: Any, name: str) -> list[str]:
     return found
 
 
-def _load(spice: Any, path: Path, undo: ExitStack, shared: dict[int, Path]) -> None:
+def _load(spice: ModuleType, path: Path, undo: ExitStack, shared: dict[int, Path]) -> None:
     """`shared` gains the file, by its handle, if it was loaded already."""
     architecture, kind = spice.getfat(str(path))
     if architecture == "DAF" and kind in _LOADERS:
@@ -85,7 +86,7 @@ def _load(spice: Any, path: Path, undo: ExitStack, shared: dict[int, Path]) -> N
         spice.ldpool(str(path))
 
 
-def _restore_order(spice: Any, shared: dict[int, Path]) -> None:
+def _restore_order(spice: ModuleType, shared: dict[int, Path]) -> None:
     """Loading one of the caller's files again has put it above those that the caller loaded later."""
     for kind, names in _LOADERS.items():
         load, unload = (getattr(spice, name) for name in names)
@@ -101,7 +102,7 @@ def _restore_order(spice: Any, shared: dict[int, Path]) -> None:
                 warn(f"{name} is not found from here, so an earlier kernel now outranks it. Load it again.")
 
 
-def _pool(spice: Any) -> dict[str, list[Any]]:
+def _pool(spice: ModuleType) -> dict[str, list[Any]]:
     found = {}
     with suppress(spice.utils.exceptions.NotFoundError):  # it is empty
         for name in spice.gnpool("*", 0, _POOL_VARIABLES, 33):
@@ -110,7 +111,7 @@ def _pool(spice: Any) -> dict[str, list[Any]]:
     return found
 
 
-def _restore_pool(spice: Any, before: dict[str, list[Any]]) -> None:
+def _restore_pool(spice: ModuleType, before: dict[str, list[Any]]) -> None:
     now = _pool(spice)
     for name in now.keys() - before.keys():
         spice.dvpool(name)

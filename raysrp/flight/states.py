@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from raysrp.base.arrays import Array
 from raysrp.base.constants import RADII, SUN_RADIUS
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.rotations import rotate
-from raysrp.environment.atmosphere import Air
+from raysrp.environment.atmosphere import Air, AtmosphereLike
 from raysrp.environment.planet import Planet, needs_a_frame, planet_of
 from raysrp.flight.flight import Flight
 from raysrp.orbit.states import States, sunlight_on
@@ -24,7 +23,7 @@ def states_along(
     joints: Mapping[str, Limits],
     held: Mapping[str, Array],
     radius: float | None,
-    mass: Any,
+    mass: float | Array | None,
     planet: Planet | None = None,
     remedy: str = "body_radius",
 ) -> States:
@@ -108,7 +107,7 @@ def _radius_of(flight: Flight, given: float | None, planet: Planet | None, remed
     return radius
 
 
-def air_along(flight: Flight, atmosphere: Any) -> Air:
+def air_along(flight: Flight, atmosphere: AtmosphereLike) -> Air:
     if flight.velocity is None or flight.to_planet is None:
         raise RaysrpError(
             "drag needs an orbit about a planet, with its velocity. Give an orbit file, or SPICE."

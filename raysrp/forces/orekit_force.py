@@ -10,7 +10,7 @@ from raysrp.base.compiled import allocating_kernel
 from raysrp.base.errors import RaysrpError
 from raysrp.base.rotations import rotate
 from raysrp.base.vec3 import cross, dot, scaled, set_vec3, step, vec3
-from raysrp.environment.atmosphere import Air
+from raysrp.environment.atmosphere import Air, AtmosphereLike
 from raysrp.environment.planet import Planet
 from raysrp.forces.drag import Drag
 from raysrp.forces.inertial import InertialForce, machinery_of
@@ -52,7 +52,7 @@ def orekit_force(model: Model, sun: Any, planet: Planet | str | None = None, **o
     )
 
 
-def orekit_drag(model: Model, sun: Any, atmosphere: Any, **options: Any) -> Any:
+def orekit_drag(model: Model, sun: Any, atmosphere: AtmosphereLike, **options: Any) -> Any:
     """`Drag` as a force model for Orekit, in the manner of `orekit_force`.
 
     Its one parameter is the "global drag factor". An atmosphere's function gets seconds from J2000.

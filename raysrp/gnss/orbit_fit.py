@@ -18,7 +18,7 @@ from raysrp.gnss import screening
 from raysrp.gnss.arc import Arc, Solution, design_matrix, rms
 from raysrp.gnss.dynamics import STEP
 from raysrp.gnss.fleet import Fleet, facts_of
-from raysrp.gnss.parameters import Forces
+from raysrp.gnss.parameters import Forces, ModelLike
 from raysrp.gnss.satellite_forces import SatelliteForces
 from raysrp.gnss.terms import NOMINAL
 
@@ -80,7 +80,7 @@ class OrbitFit(Brief):
 def fit_orbit(
     sp3_files: PathLike | Sequence[PathLike],
     satellite: str,
-    model: Any,
+    model: ModelLike,
     mass: float | None = None,
     *,
     start: str | datetime | None = None,

@@ -10,7 +10,7 @@ import numpy as np
 from raysrp.base import checks, limits
 from raysrp.base.arrays import Array
 from raysrp.base.errors import RaysrpError
-from raysrp.base.files import as_path, read_bytes
+from raysrp.base.files import PathLike, as_path, read_bytes
 from raysrp.environment.planet import Planet
 from raysrp.ephemeris.readers.sp3 import Track
 from raysrp.forces.empirical import JplSunlight, UvwSunlight
@@ -31,6 +31,7 @@ from raysrp.series.cannonball import GPS_CANNONBALL
 NAMES = ("cannonball", "uvw", "table3-iia", "table3-iir", *ECOM)
 UNITS = {"scale": "", "y_bias": "m/s²", **uvw.UNITS, **dict.fromkeys(ECOM["ecom2"], "m/s²")}
 FIXED = "fixed"  # the part of a model that no parameter scales
+ModelLike = Model | Fspm | uvw.Uvw | PathLike  # one of NAMES, or a model's file
 _RINGS = 3  # from GNSS height the Earth's disc is small
 
 
@@ -63,7 +64,7 @@ class Forces(Protocol):
 
 
 def parameterise(
-    model: Any,
+    model: ModelLike,
     mass: float | None,
     y_bias: bool,
     yaw_lag: bool,
@@ -94,7 +95,7 @@ def parameterise(
     return _with_attitude(replace(force, has_emitters=own), model, law_or_files(attitude))
 
 
-def _with_attitude(force: LinearForce, model: Any, asked: str | AttitudeFiles | None) -> LinearForce:
+def _with_attitude(force: LinearForce, model: ModelLike, asked: str | AttitudeFiles | None) -> LinearForce:
     if not isinstance(model, Model):
         reason = f"{force.label} is defined under nominal yaw steering"
         notes = () if asked in (None, NOMINAL) else (f"{reason}, so the attitude given is not used.",)

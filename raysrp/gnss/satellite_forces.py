@@ -9,7 +9,7 @@ import numpy as np
 from raysrp.base.errors import warn
 from raysrp.ephemeris.readers.sp3 import SatelliteError, Track, calendar
 from raysrp.gnss.blocks import is_for_another, law_of
-from raysrp.gnss.parameters import LinearForce, parameterise, resolve
+from raysrp.gnss.parameters import LinearForce, ModelLike, parameterise, resolve
 from raysrp.gnss.recorded_attitude import LawOrFiles, law_or_files
 from raysrp.gnss.satellite_metadata import Metadata, Satellite
 from raysrp.gnss.terms import ECOM, NOMINAL
@@ -25,7 +25,7 @@ class SatelliteForces:
 
     def __init__(
         self,
-        model: Any,
+        model: ModelLike,
         mass: float | None,
         metadata: Metadata | None,
         attitude: LawOrFiles | None,
@@ -102,7 +102,7 @@ class SatelliteForces:
         return found
 
 
-def _antenna_power(model: Any) -> float | None:
+def _antenna_power(model: ModelLike) -> float | None:
     emitters = contents(model).record.emitters if isinstance(model, Model) else None
     if not emitters or ANTENNA not in emitters.names:
         return None
