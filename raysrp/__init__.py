@@ -9,7 +9,20 @@ Units are SI, and angles are in radians. `sun` points from the spacecraft to the
 These names are the public interface; the modules behind them are private.
 """
 
+from types import ModuleType as _ModuleType
+
 import lazy_loader
+
+from raysrp.base import display as _display
 
 # Each name is imported on first use, so that evaluating a model loads no mesh, ray or plotting library.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def _notebook() -> _ModuleType:
+    from raysrp.report import notebook
+
+    return notebook
+
+
+_display.draw_with(_notebook)
