@@ -91,11 +91,11 @@ def _evaluate(arguments: Arguments) -> None:
 def _sunlight_values(model: "raysrp.Model", arguments: Arguments) -> dict[str, Any]:
     from raysrp.model.model import contents
 
-    angles, held = angles_of(arguments), contents(model).series.channels
+    angles, channels = angles_of(arguments), contents(model).series.channels
     if arguments.velocity and (tracking := angles.keys() - model.free.keys()):  # drag has refused any other
         raise RaysrpError(f"joint {min(tracking)!r} follows the Sun. Give --sun or its angle, but not both.")
     return {
-        name: getattr(model, name)(arguments.sun, angles) if name in held else None
+        name: getattr(model, name)(arguments.sun, angles) if name in channels else None
         for name in ("force", "torque", "area")
     }
 

@@ -10,7 +10,7 @@ from raysrp.base.arrays import Array, Matrices
 from raysrp.base.constants import EARTH_GM
 from raysrp.base.errors import located
 from raysrp.ephemeris import sky
-from raysrp.ephemeris.coverage import Stretch
+from raysrp.ephemeris.coverage import Interval
 from raysrp.ephemeris.frames import attitude_axes
 from raysrp.ephemeris.interpolation import attitude_between, rates_miss
 
@@ -21,35 +21,35 @@ _COAST_STEPS = 8
 
 def attitudes_along(
     name: str,
-    shares: Sequence[tuple[Stretch, Array]],
+    shares: Sequence[tuple[Interval, Array]],
     tai: Array,
     labels: list[str],
     centre: str,
     states: Array,
 ) -> tuple[Matrices, list[str]]:
-    """The body axes at inertial `states` from the centre, and any doubts about them."""
-    axes, errors, worst_miss, doubts = np.empty((len(tai), 3, 3)), np.empty(len(tai)), 0.0, []
-    for stretch, rows in shares:
-        segment = stretch.segment
+    """The body axes at inertial `states` from the centre, and any notes about them."""
+    axes, errors, worst_miss, notes = np.empty((len(tai), 3, 3)), np.empty(len(tai)), 0.0, []
+    for interval, rows in shares:
+        segment = interval.segment
         with located(name), located(segment.place):
             frame = attitude_axes(segment.frame, centre, tai[rows], states[rows], segment.centre)
-        if segment.steers_yaw and centre == "EARTH" and len(stretch.known) > 1:
-            axes[rows], errors[rows] = _by_yaw(stretch, tai[rows], states[rows])
+        if segment.steers_yaw and centre == "EARTH" and len(interval.known) > 1:
+            axes[rows], errors[rows] = _by_yaw(interval, tai[rows], states[rows])
             continue
-        if miss := rates_miss(segment, stretch.known):
+        if miss := rates_miss(segment, interval.known):
             segment, worst_miss = segment._replace(rates=None), max(worst_miss, miss)
-        found = attitude_between(segment, stretch.known, stretch.since(tai[rows]))
+        found = attitude_between(segment, interval.known, interval.since(tai[rows]))
         axes[rows], errors[rows] = frame @ Rotation.from_quat(found[:, :4]).as_matrix(), found[:, 4]
     if worst_miss > TOLERANCE:
-        doubts.append(
+        notes.append(
             f"{name}: its rates miss the next record by {np.degrees(worst_miss):.3g}° on average, so they "
             "are not used. Check their units, sign and frame."
         )
     if errors.max() > TOLERANCE:
-        doubts.append(too_sparse(name, labels[errors.argmax()], f"{np.degrees(errors.max()):.3g}°"))
+        notes.append(too_sparse(name, labels[errors.argmax()], f"{np.degrees(errors.max()):.3g}°"))
     if shares[0][0].segment.steers_yaw and centre == "EARTH":
-        doubts += _axes_doubts(name, axes, tai, states)
-    return axes, doubts
+        notes += _axes_notes(name, axes, tai, states)
+    return axes, notes
 
 
 def too_sparse(name: str, label: str, error: str) -> str:
@@ -59,19 +59,19 @@ def too_sparse(name: str, label: str, error: str) -> str:
     )
 
 
-def _by_yaw(stretch: Stretch, tai: Array, states: Array) -> tuple[Matrices, Array]:
+def _by_yaw(interval: Interval, tai: Array, states: Array) -> tuple[Matrices, Array]:
     """With the error in radians. What is interpolated is the offset from a frame that the orbit gives.
 
     That frame is nominal yaw steering, in a step through which the satellite follows it. Turns at a limited
     rate and orbit-normal flight are steady against the orbit's own frame instead.
     """
-    segment, known, since = stretch.segment, stretch.known, stretch.since(tai)
-    nearest = np.interp(known, tai - stretch.origin, np.arange(len(tai))).round().astype(int)
+    segment, known, since = interval.segment, interval.known, interval.since(tai)
+    nearest = np.interp(known, tai - interval.origin, np.arange(len(tai))).round().astype(int)
     reach = 2 * np.diff(known).max()  # records that are further from every time are not used
-    at_records = _coast(states[nearest], (stretch.origin + known - tai[nearest]).clip(-reach, reach))
-    recorded = attitude_axes(segment.frame, "EARTH", stretch.origin + known, at_records)
+    at_records = _coast(states[nearest], (interval.origin + known - tai[nearest]).clip(-reach, reach))
+    recorded = attitude_axes(segment.frame, "EARTH", interval.origin + known, at_records)
     recorded = recorded @ Rotation.from_quat(segment.quaternions).as_matrix()
-    sun_at_records, sun = _sun(stretch.origin + known), _sun(tai)
+    sun_at_records, sun = _sun(interval.origin + known), _sun(tai)
     step = (np.searchsorted(known, since, side="right") - 1).clip(0, len(known) - 2)
 
     def against(law: AttitudeLaw) -> tuple[Matrices, Array, Array]:
@@ -106,7 +106,7 @@ def _coast(states: Array, seconds: Array) -> Array:
     return states
 
 
-def _axes_doubts(name: str, axes: Matrices, tai: Array, states: Array) -> list[str]:
+def _axes_notes(name: str, axes: Matrices, tai: Array, states: Array) -> list[str]:
     """Some producers keep a maker's axes, in which the Sun is on the −X side."""
     nominal = AttitudeLaw("yaw-steering")(tai, states, _sun(tai))
     x, _, z = np.einsum("nij,nij->jn", axes, nominal)

@@ -1,4 +1,4 @@
-"""The times that a file covers, as stretches of records with no hole, and the times to give results at."""
+"""The times that a file covers, as intervals of records with no hole, and the times to give results at."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -16,8 +16,8 @@ STEP = 60.0  # seconds between results, where no file sets them
 SAME_TIME = 2e-5  # seconds
 
 
-class Stretch(NamedTuple):
-    segment: Any  # an OrbitSegment or an AttitudeSegment, cut to this stretch
+class Interval(NamedTuple):
+    segment: Any  # an OrbitSegment or an AttitudeSegment, cut to this interval
     origin: float  # TAI
     known: Array  # its records' seconds from `origin`
     first: float  # the TAI from which it may be used
@@ -27,17 +27,17 @@ class Stretch(NamedTuple):
         return (tai - self.origin).clip(self.known[0], self.known[-1])
 
 
-def stretches_of(segments: Sequence[OrbitSegment | AttitudeSegment]) -> list[Stretch]:
-    found: list[Stretch] = []
+def intervals_of(segments: Sequence[OrbitSegment | AttitudeSegment]) -> list[Interval]:
+    found: list[Interval] = []
     for segment in segments:
         with located(segment.place):
-            found += [stretch for stretch in _split(segment) if stretch.first <= stretch.last]
+            found += [interval for interval in _split(segment) if interval.first <= interval.last]
     if not found:
         raise RaysrpError("none of its records is within its usable times.")
     return found
 
 
-def _split(segment: Any) -> Iterator[Stretch]:
+def _split(segment: Any) -> Iterator[Interval]:
     origin = float(np.floor(tai_of(segment.epochs[0], segment.time_system)))
     known = tai_of(segment.epochs, segment.time_system, origin)
     steps = np.diff(known)
@@ -55,50 +55,54 @@ def _split(segment: Any) -> Iterator[Stretch]:
     for start, stop in zip([0, *holes], [*holes, len(known)], strict=True):
         part = segment._replace(**{name: column[start:stop] for name, column in columns.items()})
         span = max(first, origin + known[start]), min(last, origin + known[stop - 1])
-        yield Stretch(part, origin, known[start:stop], *span)
+        yield Interval(part, origin, known[start:stop], *span)
 
 
-def span_of(stretches: Sequence[Stretch]) -> tuple[float, float]:
-    return min(stretch.first for stretch in stretches), max(stretch.last for stretch in stretches)
+def span_of(intervals: Sequence[Interval]) -> tuple[float, float]:
+    return min(interval.first for interval in intervals), max(interval.last for interval in intervals)
 
 
-def owners_of(stretches: Sequence[Stretch], tai: Array) -> Array:
-    """The index of the stretch that gives each time, or −1. Where two overlap, the later one holds."""
+def owners_of(intervals: Sequence[Interval], tai: Array) -> Array:
+    """The index of the interval that gives each time, or −1. Where two overlap, the later one holds."""
     owners = np.full(len(tai), -1)
-    for index, stretch in enumerate(stretches):
-        start, stop = np.searchsorted(tai, [stretch.first - SAME_TIME, stretch.last + SAME_TIME])
+    for index, interval in enumerate(intervals):
+        start, stop = np.searchsorted(tai, [interval.first - SAME_TIME, interval.last + SAME_TIME])
         owners[start:stop] = index
     return owners
 
 
 def share_out(
-    stretches: Sequence[Stretch], tai: Array, labels: list[str], name: str
-) -> list[tuple[Stretch, Array]]:
-    """Each stretch with the rows that it gives."""
-    if (owners := owners_of(stretches, tai)).min() < 0:
+    intervals: Sequence[Interval], tai: Array, labels: list[str], name: str
+) -> list[tuple[Interval, Array]]:
+    """Each interval with the rows that it gives."""
+    if (owners := owners_of(intervals, tai)).min() < 0:
         raise RaysrpError(
             f"{name} does not cover {labels[owners.argmin()]}. Narrow the times with start and end."
         )
     order = np.argsort(owners, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(owners[order])) + 1)
-    return [(stretches[owners[rows[0]]], rows) for rows in groups]
+    return [(intervals[owners[rows[0]]], rows) for rows in groups]
 
 
-def first_after_gap(files: Sequence[Sequence[Stretch]], tai: Array) -> int | None:
+def first_after_gap(files: Sequence[Sequence[Interval]], tai: Array) -> int | None:
     """Segments that are only a step or two apart leave no gap."""
     steps = np.diff(tai)
     for row in np.flatnonzero(steps > 2.5 * np.median(steps)) if len(steps) else ():
         middle = tai[row] + steps[row] / 2
-        if not all(any(one.first <= middle <= one.last for one in stretches) for stretches in files):
+        if not all(any(one.first <= middle <= one.last for one in intervals) for intervals in files):
             return int(row) + 1
     return None
 
 
-def own_times(stretches: Sequence[Stretch], first: float, last: float, filled: bool) -> Array:
+def own_times(intervals: Sequence[Interval], first: float, last: float, filled: bool) -> Array:
     """`first`, the records' times, and `last`. If `filled`, wider steps than STEP are cut into such steps."""
     parts = []
-    for stretch in stretches:
-        times, low, high = stretch.origin + stretch.known, max(first, stretch.first), min(last, stretch.last)
+    for interval in intervals:
+        times, low, high = (
+            interval.origin + interval.known,
+            max(first, interval.first),
+            min(last, interval.last),
+        )
         if filled and low <= high:
             if high - low > STEP * limits.EPOCHS:
                 raise RaysrpError(

@@ -112,9 +112,9 @@ def terrestrial_rotation(tai: Array) -> Array:
     Beyond either end of the Earth orientation data, the values at that end hold.
     """
     erfa, table = import_extra("erfa", "gnss"), _earth_orientation()
-    held = tai.clip(table[0, 0], table[-1, 0])
-    near = table[(table[:, 0] > held.min() - 5 * DAY) & (table[:, 0] < held.max() + 5 * DAY)]
-    pole_x, pole_y, ut1_ahead, dx, dy = CubicSpline(near[:, 0], near[:, 1:])(held).T
+    clamped = tai.clip(table[0, 0], table[-1, 0])
+    near = table[(table[:, 0] > clamped.min() - 5 * DAY) & (table[:, 0] < clamped.max() + 5 * DAY)]
+    pole_x, pole_y, ut1_ahead, dx, dy = CubicSpline(near[:, 0], near[:, 1:])(clamped).T
     x, y, s = smooth(lambda *tt: np.transpose(erfa.xys06a(*tt)), tai).T
     wobble = erfa.pom00(pole_x, pole_y, erfa.sp00(*_julian(tai, _TT_AHEAD)))
     return erfa.c2tcio(erfa.c2ixys(x + dx, y + dy, s), erfa.era00(*_julian(tai, ut1_ahead)), wobble)

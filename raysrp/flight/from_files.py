@@ -11,13 +11,13 @@ from raysrp.ephemeris import sky
 from raysrp.ephemeris.attitudes import attitudes_along, too_sparse
 from raysrp.ephemeris.coverage import (
     STEP,
-    Stretch,
+    Interval,
     even_times,
     first_after_gap,
+    intervals_of,
     own_times,
     share_out,
     span_of,
-    stretches_of,
 )
 from raysrp.ephemeris.frames import inertial_states
 from raysrp.ephemeris.interpolation import orbit_between
@@ -41,7 +41,7 @@ def read_flight(
     """`start`, `end` and the labels are in the attitude file's time system, or else in the orbit's."""
     import_extra("astropy_iers_data", "ccsds")
     orbits, attitudes = sources_of(orbit, attitude, object_name)
-    path, turning = _stretches(orbits), _stretches(attitudes)
+    path, turning = _intervals(orbits), _intervals(attitudes)
     system = (turning or path)[0].segment.time_system if turning or path else "UTC"
     first, last = (None if time is None else instant(time, system) for time in (start, end))
     files = [own for own in (path, turning) if own]
@@ -60,9 +60,9 @@ def read_flight(
     if isinstance(attitudes, AttitudeLaw):
         axes = attitudes(seconds, states, sun)
     else:
-        axes, doubts = attitudes_along(attitudes.name, shares, tai, labels, centre, states)
-        for doubt in doubts:
-            warn(doubt)
+        axes, notes = attitudes_along(attitudes.name, shares, tai, labels, centre, states)
+        for note in notes:
+            warn(note)
     others = {
         name: unrotate(axes, towards[:, index])
         for index, name in enumerate(RADII, 1)
@@ -85,19 +85,19 @@ def read_flight(
     )
 
 
-def _stretches(source: Source | AttitudeLaw) -> list[Stretch]:
+def _intervals(source: Source | AttitudeLaw) -> list[Interval]:
     """None for a law or for mean elements, which hold at any time."""
     if isinstance(source, AttitudeLaw) or isinstance(source.segments[0], MeanElements):
         return []
     with located(source.name):
-        return stretches_of(source.segments)
+        return intervals_of(source.segments)
 
 
 def _span(
-    first: float | None, last: float | None, orbits: Source, files: list[list[Stretch]], system: str
+    first: float | None, last: float | None, orbits: Source, files: list[list[Interval]], system: str
 ) -> tuple[float, float]:
     if files:
-        spans = np.array([span_of(stretches) for stretches in files])
+        spans = np.array([span_of(intervals) for intervals in files])
         low, high = spans[:, 0].max(), spans[:, 1].min()
         if high < low - 1e-5:
             raise RaysrpError(
@@ -116,23 +116,23 @@ def _span(
     return first, max(high, first) if last is None else last
 
 
-def _states(orbits: Source, path: list[Stretch], tai: Array, labels: list[str]) -> tuple[str, Array, Array]:
+def _states(orbits: Source, path: list[Interval], tai: Array, labels: list[str]) -> tuple[str, Array, Array]:
     """The centre, the inertial states from it, and the error of each position."""
     states, errors = np.empty((len(tai), 6)), np.zeros(len(tai))
     shares = share_out(path, tai, labels, orbits.name) if path else []
     with located(orbits.name):
         if not path:
             return "EARTH", propagate(orbits.segments, tai), errors
-        centre, *more = sorted({_centre_of(stretch.segment) for stretch, _ in shares})
+        centre, *more = sorted({_centre_of(interval.segment) for interval, _ in shares})
         if more:
             raise RaysrpError(
                 f"it has orbits about {' and '.join([centre, *more])}. Keep to one with start and end."
             )
-        for stretch, rows in shares:
-            found = orbit_between(stretch.segment, stretch.known, stretch.since(tai[rows]))
-            with located(stretch.segment.place):
+        for interval, rows in shares:
+            found = orbit_between(interval.segment, interval.known, interval.since(tai[rows]))
+            with located(interval.segment.place):
                 states[rows] = inertial_states(
-                    stretch.segment.frame, centre, tai[rows], found[:, :3], found[:, 3:6]
+                    interval.segment.frame, centre, tai[rows], found[:, :3], found[:, 3:6]
                 )
             errors[rows] = found[:, 6]
     return centre, states, errors

@@ -12,7 +12,7 @@ from raysrp.flight.flight import Flight
 from raysrp.flight.spice_bodies import SUN, centre_of, occulting_bodies, place, place_and_velocity
 from raysrp.flight.spice_joints import joint_angles
 from raysrp.flight.spice_loading import loaded
-from raysrp.flight.spice_rows import Rows
+from raysrp.flight.spice_rows import SpiceRows
 from raysrp.physics.angles import check_joint_name
 from raysrp.physics.linkage import Linkage
 
@@ -22,22 +22,22 @@ def read_kernels(
     body_frame: str,
     joint_frames: Mapping[str, str],
     linkage: Linkage,
-    held: Mapping[str, Array],
+    fixed: Mapping[str, Array],
     start: TimeLike,
     end: TimeLike,
     step: float | None,
 ) -> Flight:
-    """`held` are the joints that keep one angle."""
+    """`fixed` are the joints that keep one angle."""
     spice = import_extra("spiceypy", "spice")
     for name in joint_frames:
         check_joint_name(name, linkage.limits)
     with loaded(spice, meta_kernel):
-        rows = Rows(spice, start, end, STEP if step is None else step)
+        rows = SpiceRows(spice, start, end, STEP if step is None else step)
         craft = spice.frinfo(rows.code(body_frame))[0]
         attitude = rows.axes(body_frame, "J2000")
         sun, centre = place(rows, SUN, craft), centre_of(rows, craft)
         to_sun, others = unrotate(attitude, sun), occulting_bodies(rows, craft, centre, sun)
-        angles = joint_angles(rows, body_frame, joint_frames, linkage, to_sun, held)
+        angles = joint_angles(rows, body_frame, joint_frames, linkage, to_sun, fixed)
         planet = place_and_velocity(rows, centre, craft) if centre else None
         return Flight(
             rows.labels,

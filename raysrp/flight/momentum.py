@@ -34,11 +34,11 @@ def first_leap(at: States, radius: float) -> int | None:
     return int(leaps.argmax()) + 1 if leaps.any() else None
 
 
-def budget_of(at: States, torque: Vectors, doubts: Sequence[tuple[float, float]] | None) -> dict[str, float]:
+def budget_of(at: States, torque: Vectors, errors: Sequence[tuple[float, float]] | None) -> dict[str, float]:
     """Sizes in N·m·s, and the `period` in seconds. `torque` is inertial.
 
     Over whole orbits the part that cycles cancels, so they give the rate at which momentum builds up.
-    `doubts` are as for `_torque_error`, or None if nothing is known of the torque's error.
+    `errors` are as for `_torque_error`, or None if nothing is known of the torque's error.
     """
     seconds, momentum = at.times - at.times[0], momentum_along(at.times, torque)
     orbits, span = _whole_orbits(at)
@@ -52,12 +52,12 @@ def budget_of(at: States, torque: Vectors, doubts: Sequence[tuple[float, float]]
             "cyclic": float(np.linalg.norm(cycle - cycle.mean(axis=0), axis=1).max()),
         }
     found["total"] = math.hypot(*momentum[-1])
-    if doubts is not None:
+    if errors is not None:
         every_other = np.unique(np.r_[: len(seconds) : 2, len(seconds) - 1])
         by_step = (
             np.linalg.norm(momentum_along(seconds[every_other], torque[every_other])[-1] - momentum[-1]) / 2
         )
-        found["total_error"] = math.hypot(by_step, *(_torque_error(at, *doubt) for doubt in doubts))
+        found["total_error"] = math.hypot(by_step, *(_torque_error(at, *error) for error in errors))
         found |= {"per_day_error": found["total_error"] * DAY / seconds[-1]} if "per_day" in found else {}
     return found
 

@@ -8,29 +8,29 @@ import numpy as np
 from raysrp.base.arrays import Array, Vector, Vectors
 from raysrp.base.constants import RADII, SUN_RADIUS
 from raysrp.base.errors import RaysrpError, warn
-from raysrp.flight.spice_rows import Rows
+from raysrp.flight.spice_rows import SpiceRows
 
 SUN, _EARTH, _MOON, _EARTH_MOON_BARYCENTRE = 10, 399, 301, 3
 _MOON_SPHERE_OF_INFLUENCE = 6.6e7  # m
 _FASTEST = 5e5  # m/s, of a body towards the line to the Sun: twice that of any flight yet
 
 
-def place(rows: Rows, target: int, craft: int) -> Vectors:
+def place(rows: SpiceRows, target: int, craft: int) -> Vectors:
     """In metres and J2000."""
     return _looked_up(rows, rows.spice.spkgps, target, craft)
 
 
-def place_and_velocity(rows: Rows, target: int, craft: int) -> Array:
+def place_and_velocity(rows: SpiceRows, target: int, craft: int) -> Array:
     """Shape (n, 6), in metres, m/s and J2000."""
     return _looked_up(rows, rows.spice.spkgeo, target, craft)
 
 
-def _looked_up(rows: Rows, routine: Callable[..., Any], target: int, craft: int) -> Array:
+def _looked_up(rows: SpiceRows, routine: Callable[..., Any], target: int, craft: int) -> Array:
     what = f"the place of {rows.spice.bodc2s(target)} from {rows.spice.bodc2s(craft)}"
     return 1000 * rows.each(what, lambda time: routine(target, time, "J2000", craft)[0])
 
 
-def centre_of(rows: Rows, craft: int) -> int:
+def centre_of(rows: SpiceRows, craft: int) -> int:
     """The body that its orbit is given about, or 0. A barycentre stands for its planet, or for the Moon."""
     spice = rows.spice
     centres = set(rows.each("its orbit", lambda time: spice.spkuds(spice.spksfs(craft, time, 41)[1])[1]))
@@ -47,7 +47,7 @@ def centre_of(rows: Rows, craft: int) -> int:
     return next(iter(bodies), 0)
 
 
-def occulting_bodies(rows: Rows, craft: int, centre: int, to_sun: Vectors) -> dict[str, Vectors]:
+def occulting_bodies(rows: SpiceRows, craft: int, centre: int, to_sun: Vectors) -> dict[str, Vectors]:
     """The places of those, but for the centre, that come near the line to the Sun."""
     found = {}
     for name, radius in RADII.items():
@@ -64,7 +64,7 @@ def occulting_bodies(rows: Rows, craft: int, centre: int, to_sun: Vectors) -> di
     return found
 
 
-def _place_if_given(rows: Rows, body: int, craft: int, row: int) -> Vector:
+def _place_if_given(rows: SpiceRows, body: int, craft: int, row: int) -> Vector:
     """Or NaN. Planetary ephemerides give most planets as barycentres, within 0.6% of a radius of them."""
     for target in [body] if body in (_EARTH, _MOON) else [body, body // 100]:
         try:
@@ -74,7 +74,7 @@ def _place_if_given(rows: Rows, body: int, craft: int, row: int) -> Vector:
     return np.full(3, np.nan)
 
 
-def _comes_near(rows: Rows, body: int, craft: int, radius: float, to_sun: Vectors) -> bool:
+def _comes_near(rows: SpiceRows, body: int, craft: int, radius: float, to_sun: Vectors) -> bool:
     """From each row, skip those that come too soon for the body to reach the cone of sunlight."""
     row = 0
     while row < len(to_sun):

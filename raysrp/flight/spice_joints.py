@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from raysrp.base.arrays import Array, Matrices, Vectors
 from raysrp.base.errors import RaysrpError, warn
-from raysrp.flight.spice_rows import Rows
+from raysrp.flight.spice_rows import SpiceRows
 from raysrp.physics.linkage import Linkage
 
 OFF_AXIS_DEGREES = 0.5
@@ -25,17 +25,17 @@ class _Gimbal(NamedTuple):
 
 
 def joint_angles(
-    rows: Rows,
+    rows: SpiceRows,
     body_frame: str,
     frames: Mapping[str, str],
     linkage: Linkage,
     to_sun: Vectors,
-    held: Mapping[str, Array],
+    fixed: Mapping[str, Array],
 ) -> dict[str, Array]:
     """A joint is at zero when its frame lines up with the one that its attitude kernel refers it to."""
     suns = to_sun / np.linalg.norm(to_sun, axis=1, keepdims=True)
     gimbals = {name: _gimbal(rows, frame, body_frame) for name, frame in frames.items()}
-    constant = {name: np.full(len(suns), angle[0]) for name, angle in held.items()}
+    constant = {name: np.full(len(suns), angle[0]) for name, angle in fixed.items()}
     found: dict[str, Array] = {}
     for link in linkage.links:
         if link.name not in gimbals or link.name in found:
@@ -60,7 +60,7 @@ def joint_angles(
     return found
 
 
-def _zero(rows: Rows, gimbal: _Gimbal, body_frame: str, undo: Matrices) -> Matrices:
+def _zero(rows: SpiceRows, gimbal: _Gimbal, body_frame: str, undo: Matrices) -> Matrices:
     """The axes of its frame at zero. With no base that keeps still on the spacecraft, they are the body's."""
     if gimbal.base:
         axes = undo @ rows.axes(gimbal.base, body_frame)
@@ -81,7 +81,7 @@ def _aligned(axes: Matrices, others: Matrices) -> bool:
     return np.degrees(Rotation.from_matrix(axes @ others.T).magnitude()).max() < OFF_AXIS_DEGREES
 
 
-def _gimbal(rows: Rows, frame: str, body_frame: str) -> _Gimbal:
+def _gimbal(rows: SpiceRows, frame: str, body_frame: str) -> _Gimbal:
     """The first turn by an attitude kernel on the way through the tree of frames to the body frame."""
     (line, turned), (body_line, body_turned) = (_ancestry(rows, name) for name in (frame, body_frame))
     # Above the last frame that an attitude kernel turns are the stars.
@@ -98,7 +98,7 @@ def _gimbal(rows: Rows, frame: str, body_frame: str) -> _Gimbal:
     return _Gimbal(*turns[0], [name for name, _ in turns[1:]], len(up) > 1, not down)
 
 
-def _ancestry(rows: Rows, frame: str) -> tuple[list[str], list[int]]:
+def _ancestry(rows: SpiceRows, frame: str) -> tuple[list[str], list[int]]:
     """The frames from this one up, at the first time, and the indices of those that attitude kernels turn."""
     spice, line, turned = rows.spice, [rows.code(frame)], []
     while len(line) < 50:

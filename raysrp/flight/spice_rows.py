@@ -15,7 +15,7 @@ from raysrp.ephemeris.time_systems import TimeLike
 from raysrp.flight.spice_loading import reason
 
 
-class Rows:
+class SpiceRows:
     """`seconds` from the start are atomic, as UTC's are. `times` are TDB, whose seconds drift from those."""
 
     def __init__(self, spice: ModuleType, start: TimeLike, end: TimeLike, step: float) -> None:

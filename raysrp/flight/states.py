@@ -21,13 +21,13 @@ from raysrp.record.lag import WIDEST_STEP
 def states_along(
     flight: Flight,
     joints: Mapping[str, Limits],
-    held: Mapping[str, Array],
+    fixed: Mapping[str, Array],
     radius: float | None,
     mass: float | Array | None,
     planet: Planet | None = None,
     remedy: str = "body_radius",
 ) -> States:
-    """`held` are the angles that never change. A flight with no attitude is in its body frame throughout."""
+    """`fixed` are the angles that never change. A flight with no attitude is in its body frame throughout."""
 
     def refuse(faulty: Array, problem: str) -> None:
         if faulty.any():
@@ -36,9 +36,9 @@ def states_along(
     count = len(flight.labels)
     too_near = np.linalg.norm(flight.to_sun, axis=1) < SUN_RADIUS
     refuse(too_near, "the Sun is too near. Give its vector in metres: 1 au is 1.496e11.")
-    if twice := flight.angles.keys() & held.keys():
+    if twice := flight.angles.keys() & fixed.keys():
         raise RaysrpError(f"joint {twice.pop()!r} is set both by the source and by angles. Leave one out.")
-    angles = {name: np.full(count, angle[0]) for name, angle in held.items()}
+    angles = {name: np.full(count, angle[0]) for name, angle in fixed.items()}
     for name, values in flight.angles.items():
         angles[name] = wrapped(values, joints[name])
         if (row := first_outside(angles[name], joints[name])) is not None:

@@ -18,7 +18,7 @@ from raysrp.environment.planet import Planet, planet_of
 from raysrp.forces.empirical import JplSunlight
 from raysrp.forces.evaluator import Force, Scales
 from raysrp.forces.inertial import InertialForce
-from raysrp.forces.radiation import Emission, PlanetLight, radiation_forces
+from raysrp.forces.radiation import EmitterRecoil, PlanetLight, radiation_forces
 from raysrp.forces.response import ModelResponse
 from raysrp.model.jpl_model import Fspm
 from raysrp.model.model import Model, contents
@@ -120,7 +120,7 @@ class SolarPressure(InertialForce):
         forces, radius, gm = _forces_and_body(
             model, None, mass, irradiance, scale, axis_scales, y_bias, shadow, body_radius, gm
         )
-        forces = [force for force in forces if not isinstance(force, Emission)]
+        forces = [force for force in forces if not isinstance(force, EmitterRecoil)]
         super().__init__(model, forces, attitude, mass, angles, radius, None, occulters, gm)
 
 

@@ -27,14 +27,14 @@ def radiation_forces(
 ) -> list[Force]:
     """All that acts on this spacecraft, sunlight first. `irradiance` is in W/m² at 1 au."""
     return [
-        Sunlight(response, irradiance, scales),
+        DirectSunlight(response, irradiance, scales),
         *([PlanetLight(response, irradiance, planet, rings)] if planet else []),
-        *([Emission(response)] if len(response.powers) else []),
+        *([EmitterRecoil(response)] if len(response.powers) else []),
         *([StoredHeat(*response.heat, irradiance, planet, scales, rings)] if response.heat else []),
     ]
 
 
-class Sunlight(Force):
+class DirectSunlight(Force):
     """scale · axis scales · intensity · irradiance / c · response + visible · mass · Y-bias."""
 
     has_scales = True
@@ -115,7 +115,7 @@ class PlanetLight(Force):
         return {"albedo": albedo, "infrared": reduce(add, infrared)}
 
 
-class Emission(Force):
+class EmitterRecoil(Force):
     """The recoil of antennas and radiators, which goes on in eclipse."""
 
     def __init__(self, response: Response) -> None:

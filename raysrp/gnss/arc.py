@@ -33,10 +33,10 @@ class Solution:
     values: Array  # initial state, then the estimated parameters
     states: Array
     residuals: Array  # observed − computed, inertial
-    partials: Array  # (epochs, values + watched + spare UVW terms, 6)
+    partials: Array  # (epochs, values + considered + spare UVW terms, 6)
     conditions: Conditions  # at every half step
     settled: bool
-    doubts: list[str]  # about a recorded attitude
+    notes: list[str]  # about a recorded attitude
 
 
 class Arc:
@@ -44,7 +44,7 @@ class Arc:
         self.force = force
         tai = sky.to_tai(track.times, track.time_system)
         self.times, self._satellite, self._start = tai - tai[0], track.satellite, tai[0]
-        self._doubts: list[str] = []
+        self._notes: list[str] = []
         to_earth, self.around = sky.terrestrial_rotation(tai), surroundings(tai[0], self.times[-1])
         self._tides: Array | None = None
         if force.fine_dynamics:
@@ -79,7 +79,7 @@ class Arc:
             if settled or iteration == MOST_ITERATIONS - 1 or moved > EARTH_RADIUS:
                 break
             values = values + change
-        return Solution(values, at_epochs[:, 0], residuals, at_epochs[:, 1:-1], now, settled, self._doubts)
+        return Solution(values, at_epochs[:, 0], residuals, at_epochs[:, 1:-1], now, settled, self._notes)
 
     def _first_state(self) -> tuple[Array, float]:
         """From the first two close positions by the f and g series, and the time of the second."""
@@ -104,13 +104,13 @@ class Arc:
         orbit, law = np.hstack([position, spline(times, 1)]), AttitudeLaw(force.attitude)
         if force.recorded:
             tai = self._start + times
-            law, self._doubts = force.recorded.along(self._satellite, force.attitude, tai, orbit, sun)
+            law, self._notes = force.recorded.along(self._satellite, force.attitude, tai, orbit, sun)
         laws = Laws(law, JointLaw(None, {}), EARTH_RADIUS, force.needs_sun_rate)
         at = laws.states(Given(times, orbit, sun, force.mass))
         own = force.terms(at)
         columns = [own[name] for name in force.estimated]
-        if force.watched and is_last:  # they are slow, and do not move the orbit
-            columns += [*force.watched(at).swapaxes(0, 1)]
+        if force.considered and is_last:  # they are slow, and do not move the orbit
+            columns += [*force.considered(at).swapaxes(0, 1)]
         spare = in_nominal_frame(uvw_terms, at)
         columns += [term for name, term in spare.items() if name not in force.estimated]
         terms = np.stack([*columns, own.get(FIXED, np.zeros_like(position))], axis=1) @ at.attitude.mT

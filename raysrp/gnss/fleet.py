@@ -117,9 +117,9 @@ class Fleet:
         if all(wanted):
             return track
         kept = np.array(wanted)[np.searchsorted(self.handovers(track), track.times, side="right")]
-        doubt = f"{(~kept).sum()} positions were left out, since a satellite of another block had the PRN."
+        note = f"{(~kept).sum()} positions were left out, since a satellite of another block had the PRN."
         return replace(
-            track, times=track.times[kept], positions=track.positions[kept], doubts=[*track.doubts, doubt]
+            track, times=track.times[kept], positions=track.positions[kept], notes=[*track.notes, note]
         )
 
     def tracks_in_pieces(self, asked: Sequence[str]) -> list[Track]:

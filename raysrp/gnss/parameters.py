@@ -15,7 +15,7 @@ from raysrp.environment.planet import Planet
 from raysrp.ephemeris.readers.sp3 import Track
 from raysrp.forces.empirical import JplSunlight, UvwSunlight
 from raysrp.forces.evaluator import Evaluator
-from raysrp.forces.radiation import Emission, PlanetLight, radiation_forces
+from raysrp.forces.radiation import EmitterRecoil, PlanetLight, radiation_forces
 from raysrp.forces.response import ModelResponse
 from raysrp.gnss.recorded_attitude import AttitudeFiles, LawOrFiles, law_or_files
 from raysrp.gnss.satellite_metadata import Satellite
@@ -43,8 +43,8 @@ class LinearForce:
     mass: float
     estimated: tuple[str, ...]
     terms: Callable[[States], dict[str, Array]]
-    # Further terms (n, count, 3) that are held at zero, but have their partials after those of `estimated`.
-    watched: Callable[[States], Array] | None = None
+    # Of consider parameters (n, count, 3): held at zero, but with their partials after those of `estimated`.
+    considered: Callable[[States], Array] | None = None
     fine_dynamics: bool = False
     needs_sun_rate: bool = False
     attitude: str = NOMINAL
@@ -167,7 +167,7 @@ def _evaluator(model: Model | Fspm | uvw.Uvw, with_earth: bool, with_emitters: b
     forces = radiation_forces(
         ModelResponse(model), model.irradiance, Planet.earth() if with_earth else None, rings=_RINGS
     )
-    kept = [force for force in forces if with_emitters or not isinstance(force, Emission)]
+    kept = [force for force in forces if with_emitters or not isinstance(force, EmitterRecoil)]
     return Evaluator([Interpolated(force) if isinstance(force, PlanetLight) else force for force in kept])
 
 

@@ -13,7 +13,7 @@ from raysrp.base.arrays import Array, Matrices, Vectors
 from raysrp.base.errors import RaysrpError, located, suggest
 from raysrp.base.files import PathLike
 from raysrp.ephemeris.attitudes import attitudes_along
-from raysrp.ephemeris.coverage import owners_of, share_out, stretches_of
+from raysrp.ephemeris.coverage import intervals_of, owners_of, share_out
 from raysrp.ephemeris.readers.orbex import WIDEST_GAP, joined
 from raysrp.ephemeris.readers.segments import AttitudeSegment
 from raysrp.ephemeris.readers.sp3 import SatelliteError
@@ -34,19 +34,19 @@ class AttitudeFiles:
     def along(
         self, satellite: str, law: str, tai: Array, orbit: Array, sun: Vectors
     ) -> tuple[AttitudeLaw, list[str]]:
-        """A law of the seconds since `tai[0]`, and any doubts. Short gaps keep their offset from `law`."""
+        """A law of the seconds since `tai[0]`, and any notes. Short gaps keep their offset from `law`."""
         with located(self.name):
-            stretches = stretches_of(self._segments_of(satellite))
-        covered = owners_of(stretches, tai) >= 0
-        system, times = stretches[0].segment.time_system, tai - tai[0]
+            intervals = intervals_of(self._segments_of(satellite))
+        covered = owners_of(intervals, tai) >= 0
+        system, times = intervals[0].segment.time_system, tai - tai[0]
         self._check_gaps(tai, covered, system)
         labels = labels_of(tai[covered], system)
-        shares = share_out(stretches, tai[covered], labels, self.name)
-        known, doubts = attitudes_along(self.name, shares, tai[covered], labels, "EARTH", orbit[covered])
+        shares = share_out(intervals, tai[covered], labels, self.name)
+        known, notes = attitudes_along(self.name, shares, tai[covered], labels, "EARTH", orbit[covered])
         axes = AttitudeLaw(law)(times, orbit, sun)
         offsets = Slerp(times[covered], Rotation.from_matrix(axes[covered].mT @ known))
         axes = axes @ offsets(times.clip(*times[covered][[0, -1]])).as_matrix()
-        return _Tabulated(law, times, AttitudeLaw("orbit-normal")(times, orbit, sun).mT @ axes), doubts
+        return _Tabulated(law, times, AttitudeLaw("orbit-normal")(times, orbit, sun).mT @ axes), notes
 
     def _segments_of(self, satellite: str) -> list[AttitudeSegment]:
         if not (own := segments_named(self._source, (satellite,))):

@@ -75,15 +75,15 @@ class SatelliteForces:
             blocks = ", ".join(sorted({one.block for one in found}))
             warn(f"the satellites should share a design, but are of these blocks: {blocks}.")
         recorded = self._shared.recorded
-        told: dict[str, Any] = {"attitude": recorded.name if recorded else ", ".join(laws)}
+        provenance: dict[str, Any] = {"attitude": recorded.name if recorded else ", ".join(laws)}
         powers = [one.power for one in found if one.power is not None]
         if powers and _antenna_power(self._model) is not None:
-            told[_STANDS_FOR] = float(np.mean(powers))
-            self._model = _with_antenna_power(self._model, told[_STANDS_FOR] + self._excess)
+            provenance[_STANDS_FOR] = float(np.mean(powers))
+            self._model = _with_antenna_power(self._model, provenance[_STANDS_FOR] + self._excess)
         series, record = contents(self._model)
         if isinstance(self._attitude, str) or (len(laws) == 1 and laws[0] != NOMINAL):
             record = replace(record, attitude=laws[0])
-        return Model(series, record), told
+        return Model(series, record), provenance
 
     def _law(self, satellite: Satellite | None) -> str:
         if not satellite or isinstance(self._attitude, str) or self._own_law or self._shared.nominal_only:

@@ -58,7 +58,7 @@ def check_free_flight(track: Track, solution: Solution) -> None:
         advice = f"The cause may lie in the gap from {calendar(before)} to {calendar(after)}. {_SPLIT}"
     if track.time_system == "GLO":
         advice += " Time system GLO was read as UTC: if the epochs are in Moscow time, take three hours off."
-    advice = " ".join([advice, *(f"Also, {doubt}" for doubt in _doubts(track))])
+    advice = " ".join([advice, *(f"Also, {note}" for note in _data_notes(track))])
     if remaining > QUIET:
         fraction, epoch, impulse = _best_impulse(solution.partials[:, :6].transpose(0, 2, 1), basis, left)
         if fraction > _EXPLAINED:
@@ -101,17 +101,17 @@ def _best_impulse(transitions: Array, basis: Array, left: Array) -> tuple[float,
     return float(fractions[best]), best + 2, float(np.linalg.norm(impulses[best]))
 
 
-def _doubts(track: Track) -> list[str]:
+def _data_notes(track: Track) -> list[str]:
     (first, measured, predicted), tai = sky.orientation_dates(), sky.to_tai(track.times, track.time_system)
     if first <= tai[0] and tai[-1] <= measured:
-        return list(track.doubts)
+        return list(track.notes)
     state = (
         f"is only predicted after {calendar(measured)[:10]}, which can add decimetres"
         if first <= tai[0] and tai[-1] <= predicted
         else f"is known only from {calendar(first)[:10]} to {calendar(predicted)[:10]}, which can add metres"
     )
     remedy = "For newer data, run: pip install --upgrade astropy-iers-data"
-    return [*track.doubts, f"the Earth's orientation {state} to the residuals. {remedy}"]
+    return [*track.notes, f"the Earth's orientation {state} to the residuals. {remedy}"]
 
 
 def _attitude_notes(track: Track, force: LinearForce, solution: Solution) -> list[str]:
@@ -154,7 +154,7 @@ def _attitude_notes(track: Track, force: LinearForce, solution: Solution) -> lis
 
 
 def notes(track: Track, force: LinearForce, solution: Solution) -> list[str]:
-    found = [*_doubts(track), *force.notes, *solution.doubts]
+    found = [*_data_notes(track), *force.notes, *solution.notes]
     if len(track.predicted):
         found.append(
             f"{len(track.predicted)} positions flagged as predicted were left out, "

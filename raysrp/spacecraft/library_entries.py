@@ -23,7 +23,7 @@ PUBLICATIONS = {
 
 
 @dataclass(frozen=True)
-class Band:
+class Reflectance:
     """The reflected fractions in one band. Without either source, both are assumed."""
 
     specular: float
@@ -44,8 +44,8 @@ class Entry:
     """
 
     description: str
-    visible: Band
-    infrared: Band
+    visible: Reflectance
+    infrared: Reflectance
     sigma: tuple[float, float]
     insulating: bool = False
 
@@ -66,103 +66,103 @@ class Entry:
 ENTRIES = {
     "gold-mli": Entry(
         "A blanket whose outer layer is 2 mil Kapton, aluminised on the inside.",
-        Band(0.35, 0.24, sum_from="Henninger 1984"),
-        Band(0.15, 0.10, sum_from="Henninger 1984"),
+        Reflectance(0.35, 0.24, sum_from="Henninger 1984"),
+        Reflectance(0.15, 0.10, sum_from="Henninger 1984"),
         sigma=(0.15, 0.15),
         insulating=True,
     ),
     "silver-mli": Entry(
         "A blanket whose outer layer is aluminised Kapton, with the metal outside.",
-        Band(0.52, 0.34, sum_from="Fortescue 2011"),
-        Band(0.57, 0.38, sum_from="Fortescue 2011"),
+        Reflectance(0.52, 0.34, sum_from="Fortescue 2011"),
+        Reflectance(0.57, 0.38, sum_from="Fortescue 2011"),
         sigma=(0.2, 0.2),
         insulating=True,
     ),
     "black-mli": Entry(
         "A blanket whose outer layer is carbon-filled Kapton.",
-        Band(0.0, 0.06, both_from="Galileo metadata"),
-        Band(0.1, 0.1),
+        Reflectance(0.0, 0.06, both_from="Galileo metadata"),
+        Reflectance(0.1, 0.1),
         sigma=(0.03, 0.03),
         insulating=True,
     ),
     "germanium-mli": Entry(
         "Germanium-coated black Kapton, the grey foil that covers antennas.",
-        Band(0.22, 0.21, both_from="Galileo metadata"),
-        Band(0.1, 0.1),
+        Reflectance(0.22, 0.21, both_from="Galileo metadata"),
+        Reflectance(0.1, 0.1),
         sigma=(0.1, 0.1),
         insulating=True,
     ),
     "siox-kapton": Entry(
         "Kapton coated with silicon oxide, over insulation, as on the ends of GRACE.",
-        Band(0.40, 0.26, both_from="Bettadpur 2012"),
-        Band(0.23, 0.15, both_from="Bettadpur 2012"),
+        Reflectance(0.40, 0.26, both_from="Bettadpur 2012"),
+        Reflectance(0.23, 0.15, both_from="Bettadpur 2012"),
         sigma=(0.1, 0.1),
         insulating=True,
     ),
     "solar-cells": Entry(
         "Modern, dark cells under cover glass. The infrared optics are those of GRACE's cover glass.",
-        Band(0.08, 0.0, both_from="Galileo metadata"),
-        Band(0.03, 0.16, both_from="Bettadpur 2012"),
+        Reflectance(0.08, 0.0, both_from="Galileo metadata"),
+        Reflectance(0.03, 0.16, both_from="Bettadpur 2012"),
         sigma=(0.04, 0.04),
     ),
     "silicon-cells": Entry(
         "Older, blue silicon cells, which reflect more.",
-        Band(0.20, 0.05, sum_from="Fortescue 2011"),
-        Band(0.03, 0.15, sum_from="Fortescue 2011"),
+        Reflectance(0.20, 0.05, sum_from="Fortescue 2011"),
+        Reflectance(0.03, 0.15, sum_from="Fortescue 2011"),
         sigma=(0.1, 0.1),
     ),
     "solar-cells-back": Entry(
         "The back of a rigid solar array, taken to be dark carbon fibre or black paint.",
-        Band(0.055, 0.055),
-        Band(0.055, 0.055),
+        Reflectance(0.055, 0.055),
+        Reflectance(0.055, 0.055),
         sigma=(0.05, 0.05),
     ),
     "white-paint": Entry(
         "Z-93 zinc oxide paint. Ultraviolet light darkens white paints, some of them by 0.2.",
-        Band(0.03, 0.80, sum_from="Henninger 1984"),
-        Band(0.01, 0.07, sum_from="Henninger 1984"),
+        Reflectance(0.03, 0.80, sum_from="Henninger 1984"),
+        Reflectance(0.01, 0.07, sum_from="Henninger 1984"),
         sigma=(0.03, 0.1),
     ),
     "black-paint": Entry(
         "Chemglaze Z306 matt paint.",
-        Band(0.01, 0.03, sum_from="Henninger 1984"),
-        Band(0.01, 0.08, sum_from="Henninger 1984"),
+        Reflectance(0.01, 0.03, sum_from="Henninger 1984"),
+        Reflectance(0.01, 0.08, sum_from="Henninger 1984"),
         sigma=(0.02, 0.02),
     ),
     "radiator-mirrors": Entry(
         "Optical solar reflectors (OSR). Galileo's end their life at specular 0.60 and diffuse 0.15.",
-        Band(0.72, 0.18, both_from="Galileo metadata"),
-        Band(0.16, 0.04, sum_from="Gilmore 2002"),
+        Reflectance(0.72, 0.18, both_from="Galileo metadata"),
+        Reflectance(0.16, 0.04, sum_from="Gilmore 2002"),
         sigma=(0.1, 0.1),
     ),
     "silvered-teflon": Entry(
         "Radiator foil of Teflon (FEP) with a metal back, as on the nadir face of GRACE.",
-        Band(0.68, 0.20, both_from="Bettadpur 2012"),
-        Band(0.19, 0.06, both_from="Bettadpur 2012"),
+        Reflectance(0.68, 0.20, both_from="Bettadpur 2012"),
+        Reflectance(0.19, 0.06, both_from="Bettadpur 2012"),
         sigma=(0.1, 0.1),
     ),
     "bare-aluminium": Entry(
         "Buffed aluminium. A machined or blasted finish is darker and more diffuse.",
-        Band(0.59, 0.25, sum_from="Henninger 1984"),
-        Band(0.78, 0.19, sum_from="Henninger 1984"),
+        Reflectance(0.59, 0.25, sum_from="Henninger 1984"),
+        Reflectance(0.78, 0.19, sum_from="Henninger 1984"),
         sigma=(0.2, 0.2),
     ),
     "carbon-fibre": Entry(
         "Unpainted carbon fibre in epoxy.",
-        Band(0.03, 0.05),
-        Band(0.05, 0.10),
+        Reflectance(0.03, 0.05),
+        Reflectance(0.05, 0.10),
         sigma=(0.04, 0.04),
     ),
     "sail-film": Entry(
         "The aluminised front of NASA's reference sail: it reflects 0.91, and 0.94 of that specularly.",
-        Band(0.8554, 0.0546, both_from="Heaton 2015"),
-        Band(0.915, 0.06, sum_from="Heaton 2015"),
+        Reflectance(0.8554, 0.0546, both_from="Heaton 2015"),
+        Reflectance(0.915, 0.06, sum_from="Heaton 2015"),
         sigma=(0.04, 0.04),
     ),
     "sail-film-back": Entry(
         "The back of that sail, which radiates most of its heat.",
-        Band(0.6, 0.1),
-        Band(0.68, 0.05, sum_from="Heaton 2015"),
+        Reflectance(0.6, 0.1),
+        Reflectance(0.68, 0.05, sum_from="Heaton 2015"),
         sigma=(0.2, 0.1),
     ),
 }

@@ -139,18 +139,18 @@ class Spreadsheet:
 
     def _decimal_mark(self, names: Sequence[str]) -> str:
         proofs: dict[str, str] = {}
-        doubtful: dict[str, str] = {}
+        ambiguous: dict[str, str] = {}
         for name in names:
             for line, cell in zip(self.lines, self._unspaced(name), strict=True):
                 marks = [mark for mark, pattern in _WRITTEN.items() if pattern.fullmatch(cell)]
                 for mark in marks if len(marks) == 1 else [mark for mark in marks if mark in cell]:
-                    (proofs if len(marks) == 1 else doubtful).setdefault(mark, f"{cell!r} on line {line}")
-        found = proofs or doubtful
+                    (proofs if len(marks) == 1 else ambiguous).setdefault(mark, f"{cell!r} on line {line}")
+        found = proofs or ambiguous
         if len(found) > 1:
             raise RaysrpError(f"{self.path} mixes decimal marks: {' and '.join(found.values())}. Use one.")
-        if not proofs and self._separator in doubtful:
+        if not proofs and self._separator in ambiguous:
             raise RaysrpError(
-                f"{self.path}: {doubtful[',']} may hold a decimal or a thousands mark. Use decimal points."
+                f"{self.path}: {ambiguous[',']} may hold a decimal or a thousands mark. Use decimal points."
             )
         return next(iter(found), ".")
 

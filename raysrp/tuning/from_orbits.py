@@ -62,11 +62,11 @@ def _measure(model: Model, force: LinearForce, name: str, track: Track) -> Measu
     by_sunlight = sunlight_columns(record)
     emitters = len(record.emitters.names) if record.emitters else 0
 
-    def watched(at: States) -> Array:
+    def considered(at: States) -> Array:
         return np.hstack(shared_partials(model, at)) / force.mass
 
     screening.check_track(track)
-    solution = Arc(track, replace(force, watched=watched, needs_sun_rate=True)).solve(len(track.times))
+    solution = Arc(track, replace(force, considered=considered, needs_sun_rate=True)).solve(len(track.times))
     screening.check_free_flight(track, solution)
     for note in screening.notes(track, force, solution):
         warn(f"{name}: {note}")

@@ -146,12 +146,12 @@ def tune(
         model = _model_of(craft, (), progress)
         used = _forces(model, earth_radiation, fine_dynamics)
         forces = SatelliteForces(model, mass, fleet.metadata, flown, y_bias=True, yaw_lag=False, **used)
-        model, told = forces.start_tuning(tracks)
+        model, provenance = forces.start_tuning(tracks)
         unknowns = Unknowns(model, patterns, has_rates=True)
         arcs, failed = measure_orbits(model, forces, tracks, progress)
         times = np.hstack([track.times for track in tracks])
         source = {"source": "orbits", "start": calendar(times.min()), "end": calendar(times.max()), **used}
-        source |= told
+        source |= provenance
     else:
         paths, body = (
             [] if is_data_frame(accelerations) else [accelerations],

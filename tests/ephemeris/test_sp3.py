@@ -86,7 +86,7 @@ def test_every_form_gives_the_same_track(read, form):
     track = read(SAME[form])
     assert_array_equal(track.times, TIMES)
     assert_allclose(track.positions, POSITIONS, rtol=0, atol=1e-6)
-    assert (track.time_system, track.doubts) == ("UTC", [])
+    assert (track.time_system, track.notes) == ("UTC", [])
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,7 @@ def test_a_measured_position_replaces_a_predicted_one(read):
 
 @pytest.mark.parametrize("label", ["IGS20", "IGc20", "ITR97", "ITRF", "SLR14", "WGS84", "PZ-90", "ECEF", ""])
 def test_earth_fixed_frames(read, label):
-    assert read(TEXT.replace("IGb14", label.rjust(5))).doubts == []
+    assert read(TEXT.replace("IGb14", label.rjust(5))).notes == []
 
 
 @pytest.mark.parametrize("label", ["GCRF", "ICRF", "J2000", "EME00", "ECI", "TEME", "tod"])

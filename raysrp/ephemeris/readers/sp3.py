@@ -45,7 +45,7 @@ class Track:
     positions: Array  # (n, 3), Earth-fixed, m
     manoeuvres: Array  # times that the file flags
     predicted: Array  # times left out, since the files only predict them
-    doubts: list[str]  # about the files' headers
+    notes: list[str]  # about the files' headers
 
     def between(self, start: float, end: float) -> "Track":
         inside, flagged, predicted = (
@@ -120,7 +120,7 @@ class Orbits:
             np.reshape([positions[time] for time in times], (-1, 3)),
             np.array([time for piece in pieces for time in piece.manoeuvres]),
             np.array(predicted),
-            list(dict.fromkeys(doubt for file in files for doubt in file.doubts)),
+            list(dict.fromkeys(note for file in files for note in file.notes)),
         )
 
 
@@ -145,7 +145,7 @@ class File:
     def __init__(self, text: str, path: PathLike) -> None:
         self.path = path
         self.lines: dict[str, list[_Line]] = {}
-        self.doubts: list[str] = []
+        self.notes: list[str] = []
         self.time_systems: list[str] = []  # one for each header: files may be joined end to end
         self.epochs: list[float] = []
         self.announced, self._awaits_time_system = 0, False
@@ -190,7 +190,7 @@ class File:
                 f"its frame, {frame!r:.20}, is inertial. Give orbits in an Earth-fixed frame, such as ITRF."
             )
         if frame and not _EARTH_FIXED.match(frame):
-            self.doubts.append(f"the frame {frame!r:.20} is unknown, and was taken to be Earth-fixed.")
+            self.notes.append(f"the frame {frame!r:.20} is unknown, and was taken to be Earth-fixed.")
         self.announced += int(count) if re.fullmatch("[0-9]{1,7}", count) else 0
         self.time_systems.append("GPS")  # versions a and b know no other
         self._awaits_time_system = True

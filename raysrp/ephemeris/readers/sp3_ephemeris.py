@@ -26,8 +26,8 @@ def read_sp3(content: bytes, path: PathLike) -> list[OrbitSegment]:
         raise RaysrpError("it holds no two positions in a row of any satellite.")
     if file.announced != len(file.epochs):
         warn(f"{path} announces {file.announced} epochs, but has {len(file.epochs)}.")
-    for doubt in dict.fromkeys(file.doubts):
-        warn(f"{path}: {doubt}")
+    for note in dict.fromkeys(file.notes):
+        warn(f"{path}: {note}")
     return segments
 
 
@@ -40,7 +40,7 @@ def _segments(file: File, satellite: str) -> Iterator[OrbitSegment]:
     times, positions = np.array(order), np.array([found[time] for time in order])
     velocities = np.array([speeds[time] for time in order]) if found.keys() <= speeds.keys() else None
     if velocities is not None and not _agree(times, positions, velocities):
-        file.doubts.append("its velocities are not its positions' rates in dm/s, and are left out.")
+        file.notes.append("its velocities are not its positions' rates in dm/s, and are left out.")
         velocities = None
     # A flag marks a manoeuvre since the epoch before.
     breaks = _gaps(times, np.array(file.epochs)) | np.isin(times[1:], piece.manoeuvres)

@@ -46,7 +46,7 @@ def export(series: Series, record: Record, path: PathLike, to: str, **options: A
 
 
 def _warn_of_dropped(series: Series, record: Record, to: str) -> None:
-    held = {
+    extras = {
         "infrared optics": "infrared_force" in series.channels,
         "emitters": record.emitters,
         "lag": has_lag(record),
@@ -54,9 +54,9 @@ def _warn_of_dropped(series: Series, record: Record, to: str) -> None:
         "drag": record.drag,
     }
     if to in ("csv", "json"):  # they hold every channel
-        del held["infrared optics"]
-        held["emitters' powers"] = held.pop("emitters")
-    if dropped := [name for name, present in held.items() if present]:
+        del extras["infrared optics"]
+        extras["emitters' powers"] = extras.pop("emitters")
+    if dropped := [name for name, present in extras.items() if present]:
         warn(
             f"the {to} export carries "
             f"{'no more than its columns' if to in ('csv', 'json') else 'sunlight only'}, and drops this "

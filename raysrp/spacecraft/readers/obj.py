@@ -32,17 +32,17 @@ _VERTEX_COLUMNS = (3, 4, 6, 7)  # x y z, then perhaps a weight or a colour
 
 def statements(text: str) -> Iterator[tuple[int, str, str]]:
     """Line number, keyword and arguments of each statement of an OBJ or MTL file."""
-    held = ""
+    continued = ""
     for number, line in enumerate(text.split("\n"), 1):
         if "\\" in line and line.rstrip().endswith("\\") and "#" not in line:
-            held += line.rstrip()[:-1] + " "
+            continued += line.rstrip()[:-1] + " "
             continue
-        if held:
-            line, held = held + line, ""
+        if continued:
+            line, continued = continued + line, ""
         words = line.split(None, 1)
         if words and words[0][0] != "#":
             yield number, words[0], words[1] if len(words) > 1 else ""
-    if held.strip():
+    if continued.strip():
         raise RaysrpError(f"line {number} ends in a backslash, but no line follows. The file is cut short.")
 
 
