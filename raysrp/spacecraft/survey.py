@@ -1,10 +1,11 @@
-"""Areas by part and material, and what is untidy about the mesh."""
+"""Areas by part and material, and what is untidy about the mesh. Only `raysrp inspect` imports this."""
 
 from typing import NamedTuple
 
 import numpy as np
+from trimesh.geometry import faces_to_edges
+from trimesh.grouping import unique_rows
 
-from raysrp.base.arrays import Array
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.spacecraft.surface import Surface
 
@@ -40,17 +41,18 @@ def problems(craft: Spacecraft) -> list[tuple[str, str]]:
 
 def _findings(surface: Surface, part: int) -> list[tuple[int, str]]:
     span, corners = surface.part_range(part)
-    _, welded = _groups(surface.vertices[corners] + 0.0)
+    # By their bits, since trimesh would round floats. Adding zero turns −0 into 0.
+    _, welded = unique_rows((surface.vertices[corners] + 0.0).view(np.int64))
     faces = welded[surface.faces[span] - corners.start]
     # A triangle's vertices rise twice going round it one way, and once going the other.
     winding = (np.roll(faces, -1, axis=1) > faces).sum(axis=1)
     unordered = np.sort(faces, axis=1)
-    places, _ = _groups(unordered)
-    oriented, _ = _groups(np.column_stack([unordered, winding]))
+    places, _ = unique_rows(unordered)
+    oriented, _ = unique_rows(np.column_stack([unordered, winding]))
 
-    start, end = faces[oriented].ravel(), np.roll(faces[oriented], -1, axis=1).ravel()
-    _, edge = _groups(np.column_stack([np.minimum(start, end), np.maximum(start, end)]))
-    uses, forwards = np.bincount(edge), np.bincount(edge, start < end)
+    edges = faces_to_edges(faces[oriented])
+    _, edge = unique_rows(np.sort(edges, axis=1))
+    uses, forwards = np.bincount(edge), np.bincount(edge, edges[:, 0] < edges[:, 1])
     return [
         (surface.degenerate[part], "triangles have no area, and are left out."),
         (len(faces) - len(oriented), "triangles are repeated; each counts once."),
@@ -64,12 +66,3 @@ def _findings(surface: Surface, part: int) -> list[tuple[int, str]]:
             "edges join faces wound oppositely. That matters only where a material has a back.",
         ),
     ]
-
-
-def _groups(rows: Array) -> tuple[Array, Array]:
-    """One row of each set of equal rows, and the set of every row. Faster than np.unique along an axis."""
-    order = np.lexsort(rows.T)
-    starts = np.concatenate([[True], (rows[order[1:]] != rows[order[:-1]]).any(axis=1)])
-    group = np.empty(len(rows), np.int64)
-    group[order] = np.cumsum(starts) - 1
-    return order[starts], group
