@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from raysrp.base.arrays import Array
+from raysrp.base.display import by_axis
 from raysrp.base.files import PathLike, write_atomically
 from raysrp.model.exports.csv_json import csv_text
 from raysrp.model.file.hdf5 import create, get, opened, put
@@ -36,6 +37,5 @@ def read(path: PathLike) -> dict[str, Any]:
 def write_csv(path: PathLike, latitudes: Array, cosine: Array, sine: Array) -> None:
     row, order = np.indices(cosine.shape[:2]).reshape(2, -1)
     columns = {"solar_latitude_deg": np.degrees(latitudes).round(9)[row], "order": order}
-    for name, table in (("cos", cosine), ("sin", sine)):
-        columns |= {f"{name}_{axis}_m2": table[row, order, index] for index, axis in enumerate("pqh")}
+    columns |= by_axis({"cos_{}_m2": cosine[row, order], "sin_{}_m2": sine[row, order]}, "pqh")
     write_atomically(path, csv_text(columns))

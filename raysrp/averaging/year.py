@@ -14,8 +14,8 @@ from raysrp.base import checks
 from raysrp.base.arrays import Array
 from raysrp.base.constants import ASTRONOMICAL_UNIT, DAY, EARTH_GM, EARTH_J2, EARTH_RADIUS
 from raysrp.base.display import Brief, by_axis, data_frame
+from raysrp.base.rotations import rotation_about
 from raysrp.model.model import Model
-from raysrp.physics.hinge import rotation_about
 
 YEAR, SAMPLES = 365.2422 * DAY, 366
 # The Sun's orbit as seen from the Earth, at J2000.

@@ -42,8 +42,6 @@ def register(commands: Commands) -> None:
     add("--mass", type=float, metavar="KG", help="(default: the metadata's, or that of an HDF5 model)")
     add_satellite_options(add)
     add("--list", action="store_true", help="only list the satellites that the files hold")
-    add("--start", metavar="DATE", help="the first epoch to use, such as 2019-04-07 or 2019-04-07T12:00")
-    add("--end", metavar="DATE", help="use only epochs before this")
     add("--no-y-bias", action="store_true", help="hold the Y-bias at zero")
     add("--yaw-lag", action="store_true", help="for uvw: estimate a yaw lag in the place of CV1")
     add("--ecom", choices=["ecom1", "ecom2"], help="estimate these five or seven terms on top of the model")
@@ -63,6 +61,8 @@ def register(commands: Commands) -> None:
 
 
 def add_satellite_options(add: Callable[..., argparse.Action]) -> None:
+    add("--start", metavar="DATE", help="the first epoch to use, such as 2019-04-07 or 2019-04-07T12:00")
+    add("--end", metavar="DATE", help="use only epochs before this")
     several = {"nargs": "+", "action": "extend"}
     meaning = "a law such as gps-iif, or ORBEX files (default: the model's law, the block's, or yaw-steering)"
     add("--attitude", **several, metavar="LAW_OR_FILE", help=meaning)

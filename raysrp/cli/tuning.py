@@ -46,8 +46,6 @@ def register(commands: Commands) -> None:
     add = parser.add_argument_group("from precise orbits").add_argument
     add("--orbits", nargs="+", action="extend", metavar="SP3", help="orbit files, plain, .gz or .Z")
     add("--satellite", nargs="+", action="extend", default=[], metavar="G05", help="those of this design")
-    add("--start", metavar="DATE", help="the first epoch to use, such as 2019-04-07")
-    add("--end", metavar="DATE", help="use only epochs before this")
     add_satellite_options(add)
     for flag in ("--earth-radiation", "--fine-dynamics"):
         add(flag, action=argparse.BooleanOptionalAction, help="as for fit-orbit (default: on)")

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from raysrp.base.arrays import Array, Matrices
 from raysrp.base.constants import EARTH_RATE
@@ -55,6 +56,15 @@ def attitude_axes(frame: str, centre: str, tai: Array, states: Array, own_centre
     last = local.index(".")
     axes[last] = np.cross(axes[last - 2], axes[last - 1])
     return np.stack(axes, axis=2)
+
+
+def angular_velocity(sequence: str, angles: Array, rates: Array) -> Array:
+    """In body axes, from Euler angles (n, 3) about the body's own axes, such as "ZXZ", and their rates."""
+    total = np.zeros_like(rates)
+    for letter, angle, rate in zip(sequence, angles.T, rates.T, strict=True):
+        axis = np.eye(3)["XYZ".index(letter)]
+        total = Rotation.from_rotvec(-np.outer(angle, axis)).apply(total) + np.outer(rate, axis)
+    return total
 
 
 def _named(frame: str, centre: str, more: str) -> str:

@@ -138,7 +138,8 @@ def _coast(state: Array, seconds: float) -> Array:
 
 
 def rms(vectors: Array) -> float:
-    return float(np.sqrt((vectors**2).sum(axis=1).mean()))
+    """Of their lengths. They may be rows of three, or lie end to end."""
+    return float(np.sqrt(3 * np.mean(vectors**2)))
 
 
 def design_matrix(partials: Array) -> tuple[Array, Array]:

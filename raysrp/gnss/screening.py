@@ -51,7 +51,7 @@ def check_free_flight(track: Track, solution: Solution) -> None:
     """Whatever model was fitted, judge by what all the UVW terms together cannot explain."""
     basis = np.linalg.qr(design_matrix(solution.partials)[0])[0]
     left = solution.residuals.ravel() - basis @ (basis.T @ solution.residuals.ravel())
-    remaining, sizes = rms(left.reshape(-1, 3)), np.linalg.norm(left.reshape(-1, 3), axis=1)
+    remaining, sizes = rms(left), np.linalg.norm(left.reshape(-1, 3), axis=1)
     advice, widest = _SPLIT, int(np.diff(track.times).argmax())
     before, after = track.times[widest : widest + 2]
     if after - before > SHORTEST_ARC:  # analysis centres leave out the days of a manoeuvre

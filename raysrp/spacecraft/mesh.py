@@ -50,8 +50,7 @@ class Mesh:
         check_triangle_count(len(self.faces))
         if len(self.faces) == 0:
             raise RaysrpError("the mesh has no faces with any area. Export surfaces, not points or lines.")
-        if self.faces.min() < 0 or self.faces.max() >= len(self.vertices):
-            raise RaysrpError(f"a face uses a vertex beyond the {len(self.vertices)} that the mesh has.")
+        check_indices(self.faces, len(self.vertices))
         check_coordinates(self.vertices)
 
     def keep(self, wanted: Array) -> "Mesh":
@@ -106,6 +105,12 @@ def check_triangle_count(count: int) -> None:
         raise RaysrpError(
             f"{count:,} triangles is past the limit of {limits.TRIANGLES:,}. Decimate the mesh."
         )
+
+
+def check_indices(indices: Array, vertex_count: int) -> Array:
+    if indices.size and not 0 <= indices.min() <= indices.max() < vertex_count:
+        raise RaysrpError(f"a face uses a vertex beyond the {vertex_count} that the mesh has.")
+    return indices
 
 
 def check_coordinates(vertices: Vectors) -> None:

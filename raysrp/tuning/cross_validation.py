@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from raysrp.gnss.arc import rms
 from raysrp.record.lag import LAGS
 from raysrp.tuning.least_squares import estimate
-from raysrp.tuning.measurements import Measurements, rms_of
+from raysrp.tuning.measurements import Measurements
 from raysrp.tuning.unknowns import Unknowns
 
 FOLDS = 20  # with more groups than this, several are left out at once
@@ -24,7 +25,7 @@ def held_out(arcs: Sequence[Measurements], unknowns: Unknowns) -> dict[str, floa
     for fold in range(min(FOLDS, len(groups))):
         out = {arc.name for arc, label in zip(arcs, labels, strict=True) if label in groups[fold::FOLDS]}
         changes = unknowns.changes(estimate([arc for arc in arcs if arc.name not in out], unknowns).values)
-        errors |= {arc.name: rms_of(arc.residuals(*changes)[0]) for arc in arcs if arc.name in out}
+        errors |= {arc.name: rms(arc.residuals(*changes)[0]) for arc in arcs if arc.name in out}
     return {arc.name: errors[arc.name] for arc in arcs}
 
 

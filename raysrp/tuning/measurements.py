@@ -90,10 +90,6 @@ def sunlight_columns(record: Record) -> int:
     return 2 * len(record.optics.names) + len(LAGS) + len(CAPACITY_LADDER) * ladders
 
 
-def rms_of(residuals: Array) -> float:
-    return float(np.sqrt(3 * np.mean(residuals**2)))
-
-
 def independent_fraction(residuals: Array) -> float:
     """How many of these values count as independent, from the width of their spectrum: 1 for white noise."""
     rows = residuals.reshape(-1, 3)

@@ -17,6 +17,7 @@ from raysrp.base.files import PathLike
 from raysrp.base.settings import Settings
 from raysrp.environment.planet import Planet, planet_of
 from raysrp.ephemeris.readers.sp3 import Track, calendar
+from raysrp.gnss.arc import rms
 from raysrp.gnss.fleet import Fleet
 from raysrp.gnss.recorded_attitude import law_or_files
 from raysrp.gnss.satellite_forces import SatelliteForces
@@ -30,7 +31,7 @@ from raysrp.tuning.cross_validation import held_out, with_needed_lags
 from raysrp.tuning.from_accelerations import AccelerationTable
 from raysrp.tuning.from_orbits import measure_orbits
 from raysrp.tuning.least_squares import estimate, verdicts
-from raysrp.tuning.measurements import Measurements, rms_of
+from raysrp.tuning.measurements import Measurements
 from raysrp.tuning.simple_models import with_sensitivities
 from raysrp.tuning.unknowns import Unknowns
 
@@ -221,8 +222,8 @@ def _tuned(
         "inseparable": inseparable,
         "at_limit": at_limit,
         "unit": "m" if arcs[0].scaled else "m/s^2",
-        "rms_before": {name: rms_of(one[0]) for name, one in before.items()},
-        "rms_fitted": {name: rms_of(one[0]) for name, one in after.items()},
+        "rms_before": {name: rms(one[0]) for name, one in before.items()},
+        "rms_fitted": {name: rms(one[0]) for name, one in after.items()},
         "rms_held_out": held_out(arcs, unknowns),
         "scales": {name: one[1] for name, one in after.items()},
         "failed": failed,

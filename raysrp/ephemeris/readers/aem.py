@@ -8,8 +8,10 @@ from scipy.spatial.transform import Rotation
 
 from raysrp.base import limits
 from raysrp.base.arrays import Array
+from raysrp.base.directions import from_azimuth_elevation
 from raysrp.base.errors import RaysrpError
 from raysrp.base.files import PathLike
+from raysrp.ephemeris.frames import angular_velocity
 from raysrp.ephemeris.readers.ccsds import Written, read_segments
 from raysrp.ephemeris.readers.segments import AttitudeSegment
 
@@ -117,11 +119,7 @@ def _readings(written: Written, kind: str, turns: Rotation, values: Array, to_bo
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of gimbal lock
             angles = np.radians(values[:, :3]) if kind.startswith("EULER") else turns.as_euler(axes)
-        total = np.zeros_like(rates)
-        for axis, angle, rate in zip(axes, angles.T, rates.T, strict=True):
-            unit = np.eye(3)["XYZ".index(axis)]
-            total = Rotation.from_rotvec(-np.outer(angle, unit)).apply(total) + np.outer(rate, unit)
-        readings.append(of_body(total))
+        readings.append(of_body(angular_velocity(axes, angles, rates)))
     if not kind.endswith("DERIVATIVE"):
         in_body = _rates_are_in_body(written)
         vectors = rates if in_body else turns.apply(rates, inverse=to_body)
@@ -158,10 +156,10 @@ def _spinning(written: Written, kind: str, epochs: Array, values: Array) -> tupl
     if kind == "SPIN":
         return epochs, turns, np.outer(spin, _Z)
     if kind == "SPIN/NUTATION":
-        momentum = turns.apply(_direction(-rest[2], np.pi / 2 - rest[0]))
+        momentum = turns.apply(from_azimuth_elevation(-rest[2], np.pi / 2 - rest[0]))
         coning = np.divide(2 * np.pi, values[:, 5], out=np.zeros(len(spin)), where=abs(values[:, 5]) > 1e-9)
     else:
-        momentum, coning = _direction(rest[0], rest[1]), rest[2]
+        momentum, coning = from_azimuth_elevation(rest[0], rest[1]), rest[2]
     # No polynomial follows whole turns of this motion, so the motion itself fills in the records.
     steps = np.append(np.diff(epochs.sum(axis=1)), 0)
     counts = np.ceil(steps * (abs(spin) + abs(coning)) / _CONING_STEP).clip(min=1)
@@ -175,8 +173,3 @@ def _spinning(written: Written, kind: str, epochs: Array, values: Array) -> tupl
         Rotation.from_rotvec(since * about_momentum) * turns[source] * Rotation.from_rotvec(since * about_z)
     )
     return epochs[source] + since * [0, 1], turns, about_z + turns.apply(about_momentum, inverse=True)
-
-
-def _direction(longitude: Array, latitude: Array) -> Array:
-    across = np.cos(latitude)
-    return np.column_stack([across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)])

@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation
 from raysrp.base.arrays import Array
 from raysrp.base.errors import warn
 from raysrp.base.files import PathLike, decode
+from raysrp.ephemeris.frames import angular_velocity
 from raysrp.ephemeris.readers.segments import AttitudeSegment
 from raysrp.ephemeris.readers.stk import StkFile
 
@@ -76,10 +77,6 @@ def _from_angles(file: StkFile, path: PathLike) -> tuple[Rotation, Array | None]
         if speeds.size and sequence != "321":
             warn(f"{path}: its rates are left out, since their order is in doubt for Sequence {sequence}.")
             speeds = speeds[:, :0]
-    turns, rates = Rotation.identity(len(angles)), np.zeros_like(angles)
-    for column, axis in enumerate(np.eye(3)[axes]):
-        step = Rotation.from_rotvec(np.outer(angles[:, column], axis))
-        turns = turns * step
-        if speeds.size:
-            rates = step.apply(rates, inverse=True) + np.outer(speeds[:, column], axis)
-    return turns, rates if speeds.size else None
+    letters = "".join("XYZ"[axis] for axis in axes)
+    rates = angular_velocity(letters, angles, speeds) if speeds.size else None
+    return Rotation.from_euler(letters, angles), rates

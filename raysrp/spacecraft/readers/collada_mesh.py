@@ -8,9 +8,9 @@ import numpy as np
 from raysrp.base.arrays import Array, Vectors
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.files import parse_number
-from raysrp.spacecraft.mesh import UNNAMED, Mesh, join
+from raysrp.spacecraft.mesh import UNNAMED, Mesh, check_indices, join
 from raysrp.spacecraft.polygons import triangulate, triangulate_with_holes, unroll
-from raysrp.spacecraft.readers.nodes import check_indices, compact_mesh
+from raysrp.spacecraft.readers.nodes import compact_mesh
 
 _SURFACES = {"triangles", "polylist", "polygons", "tristrips", "trifans"}
 _NO_SURFACE = {"asset", "extra", "source", "vertices", "lines", "linestrips", "spline"}

@@ -11,7 +11,15 @@ from scipy.spatial.transform import Rotation
 from raysrp.base import limits
 from raysrp.base.arrays import Array
 from raysrp.base.errors import RaysrpError
-from raysrp.spacecraft.mesh import UNNAMED, Mesh, check_triangle_count, join, place, uniform_mesh
+from raysrp.spacecraft.mesh import (
+    UNNAMED,
+    Mesh,
+    check_indices,
+    check_triangle_count,
+    join,
+    place,
+    uniform_mesh,
+)
 
 
 class Node(NamedTuple):
@@ -36,12 +44,6 @@ def rotation(axis: Array, radians: float) -> Array:
         return np.eye(3)
     axis = axis / np.abs(axis).max()
     return Rotation.from_rotvec(radians * axis / np.linalg.norm(axis)).as_matrix()
-
-
-def check_indices(indices: Array, vertex_count: int) -> Array:
-    if indices.size and not 0 <= indices.min() <= indices.max() < vertex_count:
-        raise RaysrpError(f"a face uses a vertex beyond the {vertex_count} that the mesh has.")
-    return indices
 
 
 def compact_mesh(vertices: Array, faces: Array, material: str) -> Mesh:
