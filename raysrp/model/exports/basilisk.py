@@ -2,7 +2,7 @@
 
 import math
 import re
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from raysrp.base.arrays import Array
 from raysrp.base.channels import FORCE, TORQUE, Channels, Samples
 from raysrp.base.directions import spread_on_sphere, unit_vectors
 from raysrp.base.errors import RaysrpError, located, warn
-from raysrp.base.files import PathLike, parse_number, read_text
+from raysrp.base.files import PathLike, as_path, parse_number, read_text
+from raysrp.base.xml_tree import parse_xml
 from raysrp.model.exports import exported
 from raysrp.record.accuracy import difference
 from raysrp.record.record import Record
@@ -58,14 +59,8 @@ def read(path: PathLike) -> Samples:
     """Force and torque in N and N·m."""
     text = read_text(path, limits.TABLE_FILE_BYTES).lstrip()
     with located(path):
-        if re.search("<!ENTITY", text):
-            raise RaysrpError("it declares XML entities, which a lookup table has no use for. Remove them.")
-        try:
-            root = ElementTree.fromstring(_DECLARATION.sub("", text))
-        except ElementTree.ParseError as error:
-            raise RaysrpError(f"it is not valid XML, or is cut short: {error}.") from None
+        root = parse_xml(_DECLARATION.sub("", text).encode(), as_path(path), "utf-8")
         for element in root.iter():
-            element.tag = element.tag.lower()
             element.attrib = {key.lower(): value for key, value in element.items()}
         suns, force, torque = (_vectors(root, group) for group in _LISTS)
         if not len(suns) == len(force) == len(torque):
@@ -75,7 +70,7 @@ def read(path: PathLike) -> Samples:
         return Samples(unit_vectors(suns, "sHat_B")[0], np.hstack([force, torque]), Channels([FORCE, TORQUE]))
 
 
-def _vectors(root: ElementTree.Element, group: str) -> Array:
+def _vectors(root: Element, group: str) -> Array:
     entries = root.findall(f"{group.lower()}/*")
     by_index = {entry.get("index", "").strip(): entry for entry in entries}
     if not entries or set(by_index) != {str(index) for index in range(len(entries))}:
