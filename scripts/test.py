@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Install what the tests need and run them. Other arguments go to pytest."""
+"""Install what the tests need and run them. Other arguments, such as --quick, go to pytest."""
 
 import argparse
 import subprocess

@@ -87,12 +87,12 @@ def cli(capsys, tmp_path, monkeypatch):
 
 def pytest_addoption(parser):
     parser.addoption("--propagators", action="store_true", help="also run GMAT, Basilisk and Orekit")
+    parser.addoption("--quick", action="store_true", help="leave out the slow tests")
 
 
 def pytest_collection_modifyitems(config, items):
-    """Once asked for, these tests have no way to skip: a missing package fails them."""
-    if not config.getoption("--propagators"):
-        config.hook.pytest_deselected(
-            items=[item for item in items if item.get_closest_marker("propagators")]
-        )
-        items[:] = [item for item in items if not item.get_closest_marker("propagators")]
+    """Once asked for, the propagators' tests have no way to skip: a missing package fails them."""
+    unwanted = {"propagators": not config.getoption("--propagators"), "slow": config.getoption("--quick")}
+    left_out = {item for item in items if any(unwanted.get(mark.name) for mark in item.iter_markers())}
+    config.hook.pytest_deselected(items=[*left_out])
+    items[:] = [item for item in items if item not in left_out]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from raysrp.base.arrays import Array, Vectors
+from raysrp.base.arrays import Array, Matrix, Vector, Vectors
 from raysrp.base.checks import floats
 from raysrp.base.compiled import kernel
 from raysrp.base.errors import RaysrpError
@@ -43,6 +43,12 @@ def _normalise(rows: Array, lengths: Array) -> int:
 
 def unit(vectors: Array) -> Array:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+
+
+def axes_about(axis: Vector) -> Matrix:
+    """Its rows are right-handed unit vectors, and the last is the unit `axis`."""
+    first = unit(np.cross(np.eye(3)[np.abs(axis).argmin()], axis))
+    return np.array([first, np.cross(axis, first), axis])
 
 
 def from_azimuth_elevation(azimuth: Any, elevation: Any) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from raysrp.base import checks
 from raysrp.base.arrays import Array, Matrix, Vectors
-from raysrp.base.directions import unit, unit_vectors
+from raysrp.base.directions import axes_about, unit_vectors
 from raysrp.base.errors import RaysrpError
 
 NARROWEST = math.radians(0.5)  # the width of the Sun
@@ -59,11 +59,13 @@ class Region(NamedTuple):
         return (math.cos(self.low) - math.cos(self.high)) / 2
 
     @property
+    def margin(self) -> float:
+        """The radians by which a fit reaches past it, so that the bend into the outside lies beyond it."""
+        return 0.02 * (self.high - self.low) + 0.002
+
+    @property
     def axes(self) -> Matrix:
-        """Its rows are right-handed unit vectors, and the last is the region's own."""
-        axis = np.array(self.axis)
-        first = unit(np.cross(np.eye(3)[np.abs(axis).argmin()], axis))
-        return np.array([first, np.cross(axis, first), axis])
+        return axes_about(np.array(self.axis))
 
     def directions(self, cosines: Array, longitudes: Array) -> Vectors:
         """At these cosines of the angle from the axis."""
@@ -78,7 +80,7 @@ class Region(NamedTuple):
 
     def beyond(self, suns: Vectors) -> Array:
         """How many radians each unit vector lies outside; zero within."""
-        angles = np.arctan2(np.linalg.norm(np.cross(suns, self.axis), axis=1), suns @ self.axis)
+        angles = np.arctan2(np.linalg.norm(np.cross(suns, self.axis), axis=-1), suns @ self.axis)
         excess = np.maximum(self.low - angles, angles - self.high)
         return np.where(excess > _ROUNDING, excess, 0.0)
 

@@ -14,6 +14,7 @@ from raysrp.base.constants import IRRADIANCE
 from raysrp.base.files import PathLike
 
 MODEL, TRACING, SCOPE, RUNNING = "model", "tracing", "scope", "running"
+BESIDE_TRACING = "tolerance", "torque_tolerance", "workers", "distance"  # what a history takes too
 
 
 class Unset(int):
@@ -65,6 +66,7 @@ class Settings:
         "region",
         help="hold the tolerances only for the Sun from LOW to HIGH degrees off the axis X Y Z",
     )
+    angles: Any = _setting(None, MODEL, "angles", help="joints to fix, for a model in that pose")
     max_error: float | None = _setting(
         None,
         MODEL,
@@ -111,7 +113,7 @@ class Settings:
     seed: int = _setting(0, TRACING, range(2**63), "S", "for the diffuse rays (default: 0)")
 
     free: Sequence[str] = _setting(
-        (), SCOPE, list, "JOINT", "make a model over the angles of one or two joints too"
+        (), SCOPE, list, "JOINT", "make a model over the angles of these joints too"
     )
     sensitivities: bool = _setting(
         False, SCOPE, bool, help="store the derivatives by every material's optics"
@@ -123,6 +125,7 @@ class Settings:
     bands: tuple[str, ...] = _setting(("visible",), SCOPE)
     emitters: bool = _setting(False, SCOPE)
     only_parts: tuple[int, ...] = _setting((), SCOPE)
+    resting: tuple[str, ...] = _setting((), SCOPE)  # joints that stay at rest, even if they track
     # One part of the force alone: "direct" from first hits, or "diffuse" after any diffuse bounce. With a
     # table, the latter is what the table misses, and None is all the rest.
     component: str | None = _setting(None, SCOPE)
@@ -186,6 +189,13 @@ class Settings:
     @property
     def has_tolerance(self) -> bool:
         return bool(self.tolerance or self.torque_tolerance)
+
+    @property
+    def chosen_degree(self) -> int | None:
+        """The highest that the user has asked to be fitted, if no tolerance is to choose it."""
+        if self.has_tolerance or (self.degree is None and self.grid is None):
+            return None
+        return max(self.degree or 0, (self.grid or 0) // 2 - 1)
 
     @property
     def follows_all_light(self) -> bool:

@@ -11,7 +11,16 @@ from typing import TYPE_CHECKING, Any
 import raysrp
 from raysrp.base.errors import RaysrpError
 from raysrp.base.settings import MODEL, RUNNING, SCOPE, TRACING, Settings
-from raysrp.cli.common import Arguments, add_output, command, given, output_path, print_table
+from raysrp.cli.common import (
+    Arguments,
+    add_angles,
+    add_output,
+    angles_of,
+    command,
+    given,
+    output_path,
+    print_table,
+)
 from raysrp.cli.messages import with_flags
 from raysrp.cli.sources import add_source, load_source, mesh_options
 
@@ -51,6 +60,9 @@ def add_flags(group: Any, names: list[str]) -> None:
 def _add_flag(group: Any, setting: Field) -> None:
     """A flag that is not given leaves None, so that defaults live in Settings alone."""
     name, allowed = setting.name.replace("_", "-"), setting.metadata["allowed"]
+    if allowed == "angles":
+        add_angles(group, setting.metadata["help"])
+        return
     options: dict[str, Any] = {"dest": setting.name, "help": setting.metadata["help"]}
     if allowed is bool:
         name = f"no-{name}" if setting.default else name
@@ -102,6 +114,7 @@ def _trace(arguments: Arguments, output: Path) -> "Model":
     flags = given(arguments, *(setting.name for setting in _FLAGS))
     if region := flags.get("region"):
         flags["region"] = region[:3], *map(math.radians, region[3:])
+    flags["angles"] = angles_of(arguments)
     settings, craft = Settings(**flags, progress=not arguments.quiet, output=output), load_source(arguments)
     with (
         connect(arguments.scheduler) if arguments.scheduler else nullcontext() as client,

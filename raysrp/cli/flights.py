@@ -6,7 +6,7 @@ from typing import Any
 
 import raysrp
 from raysrp.base.errors import RaysrpError
-from raysrp.base.settings import TRACING
+from raysrp.base.settings import BESIDE_TRACING, TRACING
 from raysrp.cli.building import add_flags, flag_names
 from raysrp.cli.common import (
     Arguments,
@@ -75,7 +75,7 @@ def register(commands: Any) -> None:
         metavar=("X", "Y", "Z"),
         help="in metres (default: the origin)",
     )
-    add_flags(parser.add_argument_group("tracing a description"), flag_names(TRACING, "workers", "distance"))
+    add_flags(parser.add_argument_group("tracing a description"), flag_names(TRACING, *BESIDE_TRACING))
 
 
 def _atmosphere(arguments: Arguments) -> Any:
@@ -119,7 +119,7 @@ def _history(arguments: Arguments) -> None:
         "planet",
         "body_radius",
         "irradiance",
-        *flag_names(TRACING, "workers", "distance"),
+        *flag_names(TRACING, *BESIDE_TRACING),
     )
     frames = pairs("--joint-frames", arguments.joint_frames)
     found = raysrp.history(

@@ -14,7 +14,7 @@ from raysrp.base.constants import IRRADIANCE, RADII, SPEED_OF_LIGHT
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.files import PathLike
 from raysrp.base.rotations import rotate
-from raysrp.base.settings import TRACING, Settings
+from raysrp.base.settings import BESIDE_TRACING, TRACING, Settings
 from raysrp.environment.atmosphere import AtmosphereLike
 from raysrp.environment.planet import Planet
 from raysrp.ephemeris.sources import DatedAttitudeLike, OrbitLike
@@ -29,13 +29,16 @@ from raysrp.flight.traced import TracedResponse
 from raysrp.forces.drag import AirDrag
 from raysrp.forces.evaluator import FORCE_AND_TORQUE, Evaluator
 from raysrp.forces.radiation import radiation_forces
-from raysrp.forces.response import ModelResponse, Response
+from raysrp.forces.response import ModelResponse
+from raysrp.model.budget import shortfalls_of
 from raysrp.model.model import Model, contents
 from raysrp.orbit.states import States
 from raysrp.physics.angles import checked_angles
 from raysrp.physics.linkage import Linkage
+from raysrp.pipeline.sampling import check_request
+from raysrp.record.errors import to_keys
 from raysrp.record.lag import sun_rates_of
-from raysrp.spacecraft.craft import surface_of
+from raysrp.spacecraft.craft import Spacecraft, surface_of
 
 _ROWS_AT_ONCE = 20_000  # bounds the memory that the forces work in
 
@@ -89,15 +92,20 @@ def history(
         body_radius: In metres, of the body that eclipses the Sun. The planets' and the Moon's are known.
         irradiance: In W/m² at 1 au.
         progress: Show a bar on stderr.
-        tracing: For a `Spacecraft`: `pixel` and the other settings of `trace`.
+        tracing: For a `Spacecraft`: `tolerance` and `torque_tolerance` as for `build`, or `pixel` and
+            the other settings of `trace`.
 
     Raises:
         RaysrpError: A file is malformed, a frame or time system is unknown, a time is not covered, an angle
             is past its limits, or a frame turns about another axis than its joint's.
     """
-    response, linkage = _response_of(craft, progress, tracing)
+    linkage, settings = _linkage_of(craft, tracing), Settings(**tracing, progress=progress)
+    check_request(settings)
     joints = craft.free if isinstance(craft, Model) else linkage.limits
-    held, frame = checked_angles(angles or {}, joints, 1), checks.choice("frame", frame, ("body", "inertial"))
+    constant, frame = (
+        checked_angles(angles or {}, joints, 1),
+        checks.choice("frame", frame, ("body", "inertial")),
+    )
     if (orbit is not None and oem) or (attitude is not None and aem):
         raise RaysrpError("the orbit or the attitude is given twice. Leave out aem and oem.")
     orbit, attitude = oem or orbit, aem or attitude
@@ -122,18 +130,21 @@ def history(
     elif orbit is not None:
         flight = read_flight(orbit, attitude_or_own(attitude, craft), start, end, step, object)
     elif spice and body_frame and start and end:
-        flight = read_kernels(spice, body_frame, joint_frames or {}, linkage, held, start, end, step)
+        flight = read_kernels(spice, body_frame, joint_frames or {}, linkage, constant, start, end, step)
     else:
         raise RaysrpError("SPICE needs the body frame, a start and an end.")
     body, air = planet_along(flight, planet), None if atmosphere is None else air_along(flight, atmosphere)
     masses = craft.mass if flight.mass is None else flight.mass[:, None]
     masses = masses if mass is None else checks.positive("mass", mass)
-    at = states_along(flight, joints, held, body_radius, masses, body)
+    at = states_along(flight, joints, constant, body_radius, masses, body)
     irradiance = (
         getattr(craft, "irradiance", IRRADIANCE) if irradiance is None else checks.irradiance(irradiance)
     )
-    if isinstance(response, TracedResponse):
-        response.find_heat_stores(at)
+    response = (
+        ModelResponse(craft)
+        if isinstance(craft, Model)
+        else TracedResponse(craft, settings, at, body, irradiance)
+    )
     drag = [AirDrag(response.to_gas(at), air)] if air else []
     evaluator = Evaluator([*radiation_forces(response, irradiance, body), *drag])
     if evaluator.needs_past:
@@ -159,6 +170,8 @@ def history(
             for name, loads in components.items()
         }
     force, torque = np.hsplit(reduce(add, components.values()), 2)
+    for one in shortfalls_of(response.errors, vars(settings)):
+        warn(f"{one.lead}: it has a {one.error}.")
     return History(
         time=flight.labels,
         seconds=flight.seconds,
@@ -171,6 +184,7 @@ def history(
         shares={name: loads[:, :3] for name, loads in components.items()},
         momentum=momentum,
         momentum_budget=budget,
+        errors=to_keys(response.errors),
     )
 
 
@@ -187,13 +201,13 @@ def _components_along(evaluator: Evaluator, at: States) -> dict[str, Rows]:
     return found
 
 
-def _response_of(craft: Any, progress: bool, tracing: Mapping[str, Any]) -> tuple[Response, Linkage]:
+def _linkage_of(craft: Model | Spacecraft, tracing: Mapping[str, object]) -> Linkage:
     for name in tracing:
-        checks.choice("a setting", name, [*Settings().group(TRACING), "workers", "distance"])
+        checks.choice("a setting", name, [*Settings().group(TRACING), *BESIDE_TRACING])
     if not isinstance(craft, Model):
-        return TracedResponse(craft, Settings(**tracing, progress=progress)), surface_of(craft).linkage
+        return surface_of(craft).linkage
     if tracing:
         raise RaysrpError(f"a model is not traced, so it takes no {next(iter(tracing))}. Leave it out.")
     if "torque" not in contents(craft).series.channels:
         warn("this model has no torque, so those columns are NaN.")
-    return ModelResponse(craft), contents(craft).record.linkage or Linkage([], [])
+    return contents(craft).record.linkage or Linkage([], [])

@@ -1,5 +1,7 @@
 """The History class: force, torque and momentum against time."""
 
+import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +11,8 @@ from raysrp.base.arrays import Array
 from raysrp.base.display import Pictured, by_axis, data_frame
 from raysrp.base.files import PathLike
 from raysrp.flight.momentum import momentum_rows
+from raysrp.model.budget import is_light_left_out, percent
+from raysrp.record.errors import Errors, from_keys
 from raysrp.tables.table_writer import write_table
 
 
@@ -31,6 +35,7 @@ class History(Pictured):
         momentum_budget: Sizes in N·m·s, as far as the flight tells them: the `total`, what builds up
             `per_orbit` and `per_day`, and the amplitude of the `cyclic` rest. `total_error` and
             `per_day_error` are RMS estimates, and `period` is the orbit's in seconds.
+        errors: With the keys of `Model.errors`. A traced spacecraft's are measured at a few of the rows.
     """
 
     time: list[str]
@@ -44,6 +49,7 @@ class History(Pictured):
     shares: dict[str, Array]
     momentum: Array | None = None
     momentum_budget: dict[str, float] = field(default_factory=dict)
+    errors: dict[str, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         span = f"from {self.time[0]:.40} to {self.time[-1]:.40}"
@@ -86,9 +92,36 @@ def describe_history(found: History) -> list[tuple[str, str]]:
             if np.isnan(torques).any()
             else [("Torque", f"largest {torques.max():.3g} N·m, at {found.time[torques.argmax()]}")]
         ),
+        *_error_rows(from_keys(found.errors), found.shares),
         *momentum_rows(found.momentum_budget),
         *_unknown_momentum(found),
     ]
+
+
+def _error_rows(errors: Errors, shares: Collection[str]) -> list[tuple[str, str]]:
+    by_share = {
+        "sunlight": errors.sunlight,
+        "albedo": errors.planet,
+        "emitters": errors.emitters,
+        "drag": errors.drag,
+    }
+    rows = []
+    for name, figures in by_share.items():
+        known = [
+            f"{percent(own)} of its {key}"
+            for key in ("force", "torque")
+            if key in figures and (own := figures[key].relative) is not None
+        ]
+        if known and name in shares:
+            rows.append(
+                (f"{name.replace('albedo', 'planet').capitalize()} error", f"RMS {' and '.join(known)}")
+            )
+        if name == "sunlight" and (budget := errors.budget):
+            rows.append(("  from the pixel", f"{percent(budget.pixel)} of the force"))
+            if is_light_left_out(errors):
+                lost = percent(math.hypot(budget.reflections, budget.scattered))
+                rows.append(("  light not followed", f"{lost} more; --tolerance follows it all"))
+    return rows
 
 
 def _unknown_momentum(found: History) -> list[tuple[str, str]]:

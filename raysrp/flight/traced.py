@@ -1,118 +1,145 @@
-"""The response of a spacecraft that has no model: it is traced for each state."""
+"""The response of a spacecraft that has no model: it is traced along one flight, and measures its errors."""
 
 import math
-from collections.abc import Mapping, Sequence
-from contextlib import closing
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from raysrp.base import limits
-from raysrp.base.arrays import Array, Rows, Vectors
+from raysrp.base.arrays import Array, Rows
 from raysrp.base.channels import Samples
 from raysrp.base.constants import SPEED_OF_LIGHT
-from raysrp.base.errors import warn
 from raysrp.base.settings import Settings
-from raysrp.environment.disc import RINGS
-from raysrp.environment.planet import Sources
+from raysrp.environment.planet import Planet
+from raysrp.flight.traced_planet import TracedPlanet, fitted_planet
+from raysrp.flight.tracing import Tracing, evenly, is_within
 from raysrp.forces.evaluator import Quantities
-from raysrp.forces.response import SMOOTH, PlanetResponse, Response
-from raysrp.light.loads import Tracer
-from raysrp.model.model import Model
+from raysrp.forces.response import SMOOTH, Response, ToPlanet
 from raysrp.orbit.states import States
-from raysrp.pipeline.budget import DIFFUSE_PIXELS_ACROSS
+from raysrp.pipeline.budget import measure_budget
 from raysrp.pipeline.drag import fit_drag
+from raysrp.pipeline.goals import moving_joints
 from raysrp.pipeline.heat_stores import heat_stores_of
-from raysrp.pipeline.radiation_data import emitters_of
-from raysrp.record.accuracy import mean_square
-from raysrp.record.record import Record
+from raysrp.pipeline.radiation_data import emitter_errors, emitters_of
+from raysrp.record.accuracy import difference, with_totals
+from raysrp.record.errors import Errors, Figures
+from raysrp.record.record import Checks, Record
+from raysrp.series.angle_terms import FreeJoint
 from raysrp.series.drag import DragSeries
-from raysrp.series.harmonics import Harmonics
-from raysrp.series.rings import fit_rings, ring_directions
 from raysrp.spacecraft.craft import Spacecraft, surface_of
-from raysrp.sweep.runner import Sweep
+from raysrp.spacecraft.posing import in_fixed_pose
 
-# A planet's many sources average the noise of coarse pixel arrays, which are shifted at random.
-PLANET_PIXELS_ACROSS, PLANET_DEGREE = 70, 20
-FEWEST_PIXELS_ACROSS, CHECKED_ROWS = 20, 10
+CHECKED_ROWS, FIRST_PIXELS_ACROSS, FEWEST_PIXELS_ACROSS = 24, 100, 20
+NARROWEST = 0.02  # radians, of a joint's range in a fit
 
 
 class TracedResponse(Response):
     has_lag = False
 
-    def __init__(self, craft: Spacecraft, settings: Settings) -> None:
-        self._craft, self._surface, self._settings = craft, surface_of(craft), settings
-        self.heat = None
-        self.rings = 5 if self._surface.linkage.links else RINGS
+    def __init__(
+        self, craft: Spacecraft, settings: Settings, at: States, planet: Planet | None, irradiance: float
+    ) -> None:
+        stores = heat_stores_of(craft, tuple(at.angles), (at.sun_direction, at.angles))
+        self.heat = (stores, craft.center_of_mass, None) if stores else None
+        # Joints that keep one angle are fixed there, which may leave a rigid spacecraft.
+        fixed = {name: angle[0] for name, angle in at.angles.items() if not np.ptp(angle)}
+        craft = in_fixed_pose(craft, fixed) if fixed else craft
+        self._surface, self._at, self._light = surface_of(craft), at, (planet, irradiance)
+        self._set = [name for name in at.angles if name not in fixed]
+        self._is_rigid = not (self._set or self._surface.linkage.tracking)
+        self._tracing = Tracing(craft, settings.with_light_chosen())
         self.powers = np.array([emitter.power for emitter in self._surface.emitters])
-
-    def find_heat_stores(self, at: States) -> None:
-        """For the poses of this flight."""
-        stores = heat_stores_of(self._craft, tuple(at.angles), (at.sun_direction, at.angles))
-        self.heat = (stores, self._craft.center_of_mass, None) if stores else None
-
-    def to_gas(self, at: States) -> DragSeries:
-        with closing(Sweep(self._craft, self._settings)) as sweep:
-            return fit_drag(sweep, self._craft, at.angles, self._settings.pixel, self._settings.seed)[0]
+        self.errors = Errors()
+        if len(lit := np.flatnonzero(at.intensity)):
+            self._settle(at.take(evenly(lit, CHECKED_ROWS)))
 
     def to_sunlight(self, at: States, quantities: Quantities) -> Rows:
-        loads, lit = np.zeros((len(at.orbit), 3 * len(quantities))), at.take(at.intensity[:, 0] > 0)
-        loads[at.intensity[:, 0] > 0] = self._trace(lit.sun_direction, lit.angles).values[:, : loads.shape[1]]
+        loads, is_lit = np.zeros((len(at.orbit), 3 * len(quantities))), at.intensity[:, 0] > 0
+        loads[is_lit] = self._trace(at.take(is_lit)).values[:, : loads.shape[1]]
         return loads
 
     def torque_errors(self, at: States) -> list[tuple[float, float]]:
-        """From some rows traced again, with the light that the settings follow and with all of it."""
-        lit = np.flatnonzero(at.intensity)
-        some = at.take(
-            np.unique(lit[np.linspace(0, len(lit) - 1, CHECKED_ROWS * bool(len(lit))).astype(int)])
-        )
-        rough = {"pixel": self._craft.size / DIFFUSE_PIXELS_ACROSS, "reflection_stride": 1, "progress": False}
-        plain, whole = (
-            self._trace(some.sun_direction, some.angles, **rough, **light)["torque"]
-            for light in ({}, {"reflections": limits.REFLECTIONS, "diffuse_rays": 1, "diffuse_density": 0.5})
-        )
-        return [(math.sqrt(mean_square(whole - plain)) if len(lit) else 0.0, SMOOTH)]
+        """That of the light not followed. The pixel's changes from row to row, and adds up to nothing."""
+        return [((self.errors.budget and self.errors.budget.unchecked_torque) or 0.0, SMOOTH)]
 
     def per_watt(self, at: States, quantities: Quantities) -> Array:
-        if not (at.angles or any(link.hinge for link in self._surface.linkage.links)):
-            at_rest = emitters_of(self._craft, self._settings).at_rest[:, : 3 * len(quantities)]
-            return np.tile(at_rest / SPEED_OF_LIGHT, (len(at.orbit), 1, 1))
-        pixel = self._craft.size / FEWEST_PIXELS_ACROSS  # the sunlight of this trace is not used
-        traced = self._trace(at.sun_direction, at.angles, emitters=True, pixel=pixel)
+        craft, settings = self._tracing.craft, self._tracing.settings
+        if self._is_rigid:
+            emitters = emitters_of(craft, settings)
+            self.errors = replace(self.errors, emitters=emitter_errors(emitters, craft, settings))
+            return np.tile(emitters.at_rest[:, : 3 * len(quantities)] / SPEED_OF_LIGHT, (len(at.orbit), 1, 1))
+        pixel = self._tracing.breadth / FEWEST_PIXELS_ACROSS  # the sunlight of this trace is not used
+        rough = replace(settings, emitters=True, pixel=pixel, reflection_stride=1, jitter=False)
+        traced, rows = self._trace(at, rough), evenly(np.arange(len(at.orbit)), CHECKED_ROWS)
+        again = self._trace(at.take(rows), replace(rough, jitter=True, progress=False))
+        figures = {
+            name: difference(traced[key][rows], again[key])
+            for name in quantities
+            for key in [f"emitted_{name}"]
+        }
+        self.errors = replace(self.errors, emitters=figures)
         loads = [traced.channels.shaped(f"emitted_{name}", traced.values) for name in quantities]
         return np.concatenate(loads, axis=2) / SPEED_OF_LIGHT
 
-    def to_planet(self) -> Any:
-        """A rigid spacecraft is traced once, for a series. One with joints is traced for every source."""
-        if self._surface.linkage.links:
-            if not self._surface.has_infrared:
-                warn("the materials have no infrared optics, so the planet's heat meets their visible ones.")
-            return self
-        bands = ("visible", "infrared")[: 1 + self._surface.has_infrared]
-        traced = self._trace_roughly(ring_directions(PLANET_DEGREE), {}, bands)
-        series = Harmonics(fit_rings(traced.values, PLANET_DEGREE), traced.channels)
-        return PlanetResponse(Model(series, Record(self._craft.name)), "the materials have")
-
-    def loads(self, at: States, quantities: Quantities, sources: Sequence[Sources]) -> list[Rows]:
-        angles, found = self._surface.linkage.angles(at.sun_direction, at.angles), []
-        for band, directions, pressures in sources:
-            lit = rows, _ = np.nonzero(pressures)
-            pose = {name: values[rows] for name, values in angles.items()}
-            traced = self._trace_roughly(
-                directions[lit], pose, (band if self._surface.has_infrared else "visible",)
-            )
-            found.append(np.zeros((len(pressures), 3 * len(quantities))))
-            np.add.at(found[-1], rows, pressures[lit][:, None] * traced.values[:, : 3 * len(quantities)])
+    def to_planet(self) -> ToPlanet:
+        """A rigid spacecraft is fitted once. One whose joints move is traced for every source."""
+        planet, irradiance = self._light
+        assert planet
+        found: ToPlanet
+        if self._is_rigid:
+            found, figures = fitted_planet(self._tracing)
+        else:
+            found = TracedPlanet(self._tracing, self._set)
+            figures = found.settle(self._at, planet, irradiance)
+        self.errors = replace(self.errors, planet=figures)
         return found
 
-    def _trace_roughly(
-        self, directions: Vectors, angles: Mapping[str, Array], bands: tuple[str, ...]
-    ) -> Samples:
-        pixel = max(self._settings.pixel or 0, self._craft.size / PLANET_PIXELS_ACROSS)
-        return self._trace(directions, angles, pixel=pixel, reflection_stride=1, jitter=True, bands=bands)
+    def to_gas(self, at: States) -> DragSeries:
+        """Over just the angles that are flown."""
+        linkage, joints = self._surface.linkage, []
+        angles = linkage.angles(at.sun_direction, at.angles)
+        for name, ends in moving_joints(linkage, self._set):
+            low, high = float(angles[name].min()), float(angles[name].max())
+            is_round = ends is None and high - low > math.pi
+            joints.append(FreeJoint(name, None if is_round else (low - NARROWEST / 2, high + NARROWEST / 2)))
+        with self._tracing.sweep() as sweep:
+            drag, figures, _ = fit_drag(sweep, self._tracing.settings, joints)
+        self.errors = replace(self.errors, drag=figures)
+        return drag
 
-    def _trace(self, suns: Vectors, angles: Mapping[str, Array], **changes: Any) -> Samples:
-        tracer = Tracer(self._craft, replace(self._settings, free=tuple(angles), **changes))
-        poses = np.transpose([*angles.values()]) if angles else None
-        return Sweep(self._craft, replace(self._settings, **changes)).samples(tracer, suns, poses)
+    def _settle(self, some: States) -> None:
+        """Chooses the pixel for a tolerance, and measures the errors of sunlight at these rows."""
+        tracing = self._tracing
+        if tracing.settings.has_tolerance:
+            stride = tracing.settings.reflection_stride or 1
+            density = 1.0 if tracing.settings.diffuse_rays == 1 else None
+            unbiased = replace(
+                tracing.settings, jitter=True, reflection_stride=stride, diffuse_density=density
+            )
+            for pixel in tracing.finer_pixels(FIRST_PIXELS_ACROSS):
+                tracing.settings = replace(unbiased, pixel=pixel)
+                if is_within(figures := self._pixel_errors(some), unbiased):
+                    break
+        else:
+            figures = self._pixel_errors(some)
+        checks = self._trace(some, replace(tracing.settings, progress=False))
+        record = Record(
+            "", settings=tracing.tracer(self._set).recorded_settings(), checks=Checks(checks, checks)
+        )
+        with tracing.sweep() as sweep, sweep.quietly():
+            budget = measure_budget(sweep, tracing.craft, record)
+        errors = Errors(sunlight=figures, pixel=figures["force"], directions=len(some.orbit))
+        self.errors = replace(
+            errors, budget=with_totals(replace(budget, pixel=figures["force"].relative or 0.0), errors)
+        )
+
+    def _pixel_errors(self, some: States) -> Figures:
+        """Against half the pixel."""
+        own = replace(self._tracing.settings, progress=False)
+        finer = replace(own, pixel=self._tracing.tracer(self._set).pixel / 2, repeat=1)
+        plain, better = self._trace(some, own), self._trace(some, finer)
+        return {name: difference(plain[name], better[name]) for name in ("force", "torque")}
+
+    def _trace(self, at: States, settings: Settings | None = None) -> Samples:
+        return self._tracing.samples(
+            at.sun_direction, {name: at.angles[name] for name in self._set}, settings
+        )

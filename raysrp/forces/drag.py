@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from raysrp.attitude.laws import AttitudeLike
 from raysrp.base import checks
 from raysrp.base.arrays import Array, Rows
 from raysrp.base.constants import AVOGADRO, EARTH_RADIUS
@@ -80,7 +81,7 @@ class Drag(InertialForce):
     def __init__(
         self,
         model: Model,
-        attitude: Any = None,
+        attitude: AttitudeLike | None = None,
         atmosphere: Any = None,
         *,
         mass: float | None = None,

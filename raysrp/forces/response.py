@@ -15,8 +15,10 @@ from raysrp.forces.evaluator import Quantities
 from raysrp.model.model import Model, contents
 from raysrp.model.region_watch import RegionWatch
 from raysrp.orbit.states import States
+from raysrp.record.accuracy import difference
 from raysrp.record.drag_summary import drag_of
 from raysrp.record.emitted import per_watt
+from raysrp.record.errors import Errors
 from raysrp.record.heat_stores import HeatStores
 from raysrp.record.lag import by_lags, lags_of
 from raysrp.record.optics_change import by_optics
@@ -26,11 +28,27 @@ from raysrp.series.interface import Series
 from raysrp.series.jointed import Posed, in_pose
 from raysrp.series.plates import Plates
 
+_BUILD_AGAIN = "Build it again with a tolerance, or with infrared optics for its materials."
 SMOOTH = 0.6  # radians over which the torque of light that was not followed stays alike
+
+
+class ToPlanet(ABC):
+    """The response to a planet, for which the tracking joints stay where the Sun has put them."""
+
+    rings = RINGS
+
+    @abstractmethod
+    def loads(self, at: States, quantities: Quantities, sources: Sequence[Sources]) -> list[Rows]:
+        """In N and N·m, from each of the `sources`."""
+
+    def partials(self, parameters: str, at: States, sources: Sources) -> Array | float:
+        """By the optics of their band. Only a model has them."""
+        raise NotImplementedError
 
 
 class Response(ABC):
     has_lag: bool
+    errors: Errors
     powers: Array  # of the emitters, in W
     heat: tuple[HeatStores, Vector, MaterialOptics | None] | None  # with the centre of mass
 
@@ -43,8 +61,7 @@ class Response(ABC):
         """In N/W and N·m/W, with a row for each emitter in each state."""
 
     @abstractmethod
-    def to_planet(self) -> Any:
-        """An object like `PlanetResponse`, for which the tracking joints stay where the Sun has put them."""
+    def to_planet(self) -> ToPlanet: ...
 
     @abstractmethod
     def to_gas(self, at: States) -> DragSeries:
@@ -71,7 +88,7 @@ def _side_by_side(series: Series, quantities: Quantities, evaluate: Callable[...
 class ModelResponse(Response):
     def __init__(self, model: Model) -> None:
         self._model, (self._series, self._record) = model, contents(model)
-        self._lags = lags_of(self._record)
+        self._lags, self.errors = lags_of(self._record), self._record.errors
         self.has_lag = bool(self._lags.any())
         self.powers = self._record.emitters.powers if self._record.emitters else np.zeros(0)
         self._watch = RegionWatch(self._record) if self._record.region else None
@@ -122,14 +139,12 @@ class ModelResponse(Response):
             (unchecked or 0.0, SMOOTH),
         ]
 
-    def _lag(self, at: States, plates: Any, quantity: str) -> Rows:
+    def _lag(self, at: States, plates: Plates | None, quantity: str) -> Rows:
         return self._lags @ by_lags(plates, quantity, at.sun_direction, at.sun_rate)
 
 
-class PlanetResponse:
+class PlanetResponse(ToPlanet):
     """A series over Sun direction turns its tracking joints to any light, so a planet needs another."""
-
-    rings = RINGS
 
     def __init__(self, model: Model, subject: str = "this model has") -> None:
         series, self._record = _, record = contents(model)
@@ -139,26 +154,28 @@ class PlanetResponse:
                 "whole disc. Build it with another basis."
             )
         links = record.linkage.links if record.linkage else []
-        if record.held or model.basis in ("plates", "cannonball"):
-            series = record.held or series
+        if record.untracked or model.basis in ("plates", "cannonball"):
+            series = record.untracked or series
         elif record.plates and record.plates.hinges:
-            series = record.plates
+            series, traced = record.plates, record.checks and record.checks.best
+            error = traced and difference(series.values("force", traced.suns), traced["force"]).relative
             warn(
                 "this model's joints follow the Sun, so a planet lights its flat plates, which cast no "
-                "shadows. Give its materials infrared optics and build it again."
+                f"shadows{f' and are {error:.1%} off in sunlight' if error else ''}. {_BUILD_AGAIN}"
             )
         elif any(link.hinge and link.name not in model.free for link in links):
             raise RaysrpError(
                 "this model's joints follow whatever light it is given, so it cannot serve for a planet. "
-                "Give its materials infrared optics, with at most two joints that move, and build it again."
+                + _BUILD_AGAIN
             )
+        elif record.region and (outside := record.errors.outside["force"].relative):
+            warn(f"a planet also shines from outside this model's region, where its error is {outside:.1%}.")
         self._series, self._prefixes = series, {"visible": "", "infrared": "infrared_"}
         if "infrared_force" not in series.channels:
             self._prefixes["infrared"] = ""
             warn(f"{subject} no infrared optics, so the planet's heat meets the visible ones.")
 
     def loads(self, at: States, quantities: Quantities, sources: Sequence[Sources]) -> list[Rows]:
-        """In N and N·m, from each of the `sources`."""
         series = self._posed(at)
         return [
             _side_by_side(series, quantities, partial(_summed, at, one, self._prefixes[one.band], series))
@@ -171,14 +188,17 @@ class PlanetResponse:
         return by_optics(self._posed(at), self._record, prefix + "force", partial(_summed, at, sources, ""))
 
     def _posed(self, at: States) -> Series:
-        linkage = self._record.linkage if self._record.held else None
+        linkage = self._record.linkage if self._record.untracked else None
         return in_pose(self._series, linkage.angles(at.sun_direction, at.angles) if linkage else at.angles)
 
 
-def _summed(at: States, sources: Sources, prefix: str, series: Any, channel: str) -> Rows:
+def _summed(at: States, sources: Sources, prefix: str, series: Series, channel: str) -> Rows:
     _, directions, pressures = sources
     if isinstance(series, Posed):
         return series.summed(prefix + channel, directions, pressures)
-    tracked = [at.sun_direction.repeat(pressures.shape[1], axis=0)] if isinstance(series, Plates) else []
-    values = series.values(prefix + channel, directions.reshape(-1, 3), *tracked)
+    flat = directions.reshape(-1, 3)
+    if isinstance(series, Plates):
+        values = series.values(prefix + channel, flat, at.sun_direction.repeat(pressures.shape[1], axis=0))
+    else:
+        values = series.values(prefix + channel, flat)
     return (pressures[:, None] @ values.reshape(*pressures.shape, values.shape[1]))[:, 0]

@@ -7,8 +7,9 @@ from raysrp.base.directions import spread_on_sphere
 from raysrp.base.errors import warn
 from raysrp.base.settings import Settings
 from raysrp.light.integrator import BY_PART, Effort, Integrator, emit, follow_rays, new_ray_queue
-from raysrp.light.optics import optics_of
+from raysrp.light.optics import SPECULAR, optics_of
 from raysrp.light.ray_cast import patches_met
+from raysrp.light.sampler import samples_for
 from raysrp.light.scene import Pose, Scene
 from raysrp.spacecraft.surface import Surface
 
@@ -20,19 +21,17 @@ class Emission:
     def __init__(self, surface: Surface, scene: Scene, settings: Settings, flux: float) -> None:
         self.emitters, self.scene, self.settings = surface.emitters, scene, settings
         self.optics = optics_of(surface, ["infrared" if surface.has_infrared else "visible"], flux)
-        # A body that is traced alone has only the emitters that move with it.
-        chains = {
-            scene.linkage.chain(surface.linkage.link_of_part[part], settings.free)
-            for part in settings.only_parts
-        }
+        # Parts that are traced alone have only their own emitters. One on no part goes with the first.
+        links, parts = surface.linkage.link_of_part, settings.only_parts
         self._present = [
-            not chains or scene.linkage.chain(one.link, settings.free) in chains for one in self.emitters
+            not parts or (links.index(one.link) if one.link in links else 0) in parts for one in self.emitters
         ]
 
     def loads(self, motions: Array, pose: Pose, rays: int = RAYS_IN_EACH_POSE) -> Array:
         """Shape (emitters, 7): force and torque over power / c, about the scene's centre."""
         follows_diffuse = self.settings.diffuse_rays > 0
         effort = Effort(self.settings.reflections + 1, (1.0, 1.0 if follows_diffuse else np.inf))
+        seed = samples_for(motions.reshape(1, -1), self.settings)[0].seeds[SPECULAR]
         queue, found = new_ray_queue(1), np.zeros((len(self.emitters), 7))
         for one, present, total in zip(self.emitters, self._present, found, strict=True):
             if present:
@@ -42,7 +41,7 @@ class Emission:
                 tracing = Integrator(pose.bvh, pose.facets, self.optics, effort, landed, queue)
                 count = 1 if one.is_beam and not follows_diffuse else rays
                 places, cells = np.tile([*position, *direction], (count, 1)), np.full(count, BY_PART)
-                emit(tracing, places, np.arange(count), cells, one.is_beam, _IMPORTANCE / count, np.uint64(0))
+                emit(tracing, places, np.arange(count), cells, one.is_beam, _IMPORTANCE / count, seed)
                 follow_rays(tracing, 0)
                 recoil = -direction * (1 if one.is_beam else 2 / 3)
                 total[:] = landed.sum(axis=(0, 1)) / count + np.hstack(

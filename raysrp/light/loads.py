@@ -17,7 +17,7 @@ from raysrp.light.diffuse_table import STANDS_IN, SUBTRACTED
 from raysrp.light.emission import Emission
 from raysrp.light.optics import optics_of
 from raysrp.light.sampler import samples_for
-from raysrp.light.scene import scene_of
+from raysrp.light.scene import scene_for
 from raysrp.light.sunlight import Sunlight
 from raysrp.light.walls import optics_for_gas
 from raysrp.spacecraft.craft import Spacecraft, surface_of
@@ -31,7 +31,7 @@ class Tracer:
     """
 
     def __init__(self, craft: Spacecraft, settings: Settings, repainted: Surface | None = None) -> None:
-        self.scene = scene = scene_of(craft, settings.free, settings.only_parts)
+        self.scene = scene = scene_for(craft, settings)
         self.settings = defaults.with_defaults(scene, settings)
         assert self.settings.pixel and self.settings.reflection_stride
         self.pixel, self.stride = self.settings.pixel, self.settings.reflection_stride
@@ -56,9 +56,8 @@ class Tracer:
         self.emission = Emission(surface, scene, self.settings, flux) if settings.emitters else None
         # Each group of the throughput's entries gives a force channel and a torque channel.
         names, second = len(surface.optics_names), len(settings.bands) > 1
-        self._groups = [pair("{}"), *[pair("infrared_{}")] * second]
-        if is_gas:
-            self._groups.append(pair("drag_{}", len(self.optics.bases) - 1))
+        self._first = int(is_gas)  # the number of molecules gives no force
+        self._groups = [pair("{}", is_gas * (len(self.optics.bases) - 1)), *[pair("infrared_{}")] * second]
         if settings.sensitivities:
             self._groups += [
                 pair("{}_by_optics", 2 * names),
@@ -85,11 +84,12 @@ class Tracer:
         motions = scene.linkage.from_rest(suns, dict(zip(settings.free, points.T[3:], strict=True)))
         entries, emitters = len(optics.bases), len(self.emission.emitters) if self.emission else 0
         loads, emitted = (np.zeros((len(suns), scene.part_count, count, 7)) for count in (entries, emitters))
-        sunlight, samples = self._sunlight(), samples_for(suns, settings)
+        sunlight, samples, before = self._sunlight(), samples_for(points, settings), None
         for n, pose in enumerate(scene.poses(motions)):
             sunlight.add_loads(pose, tuple(suns[n].tolist()), samples[n], loads[n])
             if self.emission and sunlight.effort.adds_unscattered:
-                emitted[n, 0] = self.emission.loads(motions[n], pose)
+                emitted[n, 0] = emitted[n - 1, 0] if pose is before else self.emission.loads(motions[n], pose)
+            before = pose
         loads = np.concatenate([loads, emitted], axis=2)
         # A body that is traced alone keeps to the centre of mass at rest.
         shifts = scene.linkage.shift_of_centre(motions) * (not settings.only_parts)
@@ -121,6 +121,6 @@ class Tracer:
 
     def _in_channels(self, loads: Array) -> Array:
         ends = np.cumsum([np.prod(force.shape) // 3 for force, _ in self._groups])
-        shape, blocks = (*loads.shape[:2], -1), np.split(loads, ends[:-1], axis=2)
+        shape, blocks = (*loads.shape[:2], -1), np.split(loads[:, :, self._first :], ends[:-1], axis=2)
         columns = [block[..., k : k + 3].reshape(shape) for block in blocks for k in (0, 3)]
         return np.concatenate([*columns[:2], loads[:, :, 0, 6:], *columns[2:]], axis=2)

@@ -75,6 +75,7 @@ def origin_at(array: PixelArray, column: float, row: int) -> Vec3:
     return step(step(array.corner, column, array.across), row + 0.5, array.up)
 
 
+@kernel
 def fit_pixel_array(
     bvh: BVH, edges: Vectors, sun: Vec3, pixel: float, aspect: float, jitter: tuple[float, float] = (0.5, 0.5)
 ) -> PixelArray:
@@ -94,7 +95,7 @@ def fit_pixel_array(
     start = scaled(range_along(bvh, direction)[0] - max(length, height) / 100, direction)
     start = step(start, left + (jitter[0] - 0.5) * across * (aspect < math.inf), u)
     start = step(start, bottom + (jitter[1] - 0.5) * up, v)
-    return PixelArray(start, scaled(across, u), scaled(up, v), direction, columns, rows, across * up)
+    return PixelArray(start, scaled(across, u), scaled(up, v), direction, columns, rows, across * up, 0.0)
 
 
 def main_edges(edges: Vectors) -> Vectors:
@@ -111,7 +112,7 @@ def main_edges(edges: Vectors) -> Vectors:
     return np.array(sorted(found, key=lambda edge: -edge @ edge)[:_MAIN_EDGES])
 
 
-@kernel
+@helper
 def _row_axis(edges: Vectors, direction: Vec3, aspect: float) -> Vec3:
     """The unit vector along the rows, which keeps lines of samples away from the spacecraft's main edges.
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raysrp.base.arrays import Vectors
+from raysrp.base.arrays import Rows
 from raysrp.base.compiled import helper
 from raysrp.base.settings import Settings
 
@@ -25,10 +25,10 @@ class Sample(NamedTuple):
     seeds: Seeds
 
 
-def samples_for(suns: Vectors, settings: Settings) -> list[Sample]:
-    """Each comes from the direction's own bits. Without `jitter`, only diffuse light is random."""
-    seeds = np.full(len(suns), settings.seed ^ (settings.repeat << 48), np.uint64)
-    for column in (suns + 0.0).view(np.uint64).T:
+def samples_for(points: Rows, settings: Settings) -> list[Sample]:
+    """Each comes from the point's own bits. Without `jitter`, only diffuse light is random, by direction."""
+    seeds = np.full(len(points), settings.seed ^ (settings.repeat << 48), np.uint64)
+    for column in (points[:, : None if settings.jitter else 3] + 0.0).view(np.uint64).T:
         seeds = mixed(seeds, column)
     if not settings.jitter:
         return [Sample((0.5, 0.5), (np.uint64(0), seed)) for seed in seeds]

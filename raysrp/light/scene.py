@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -12,6 +13,7 @@ import numpy as np
 from raysrp.base.arrays import Array, Vectors
 from raysrp.base.compiled import INTERPRETED
 from raysrp.base.errors import RaysrpError
+from raysrp.base.settings import Settings
 from raysrp.light.bvh import BVH, CORNER_ROWS, MovingLeaves, move_faces, move_planes, refit
 from raysrp.light.bvh_build import build_bvh
 from raysrp.light.facets import MARGIN, RESOLUTION, Facets, grid_keys
@@ -113,15 +115,18 @@ class Scene:
         )
         facets = self.facets._replace(planes=self.facets.planes.copy())
         moving, slots, patches = self._moving
-        for by_link in motions:
+        pose, is_new = self.at_rest, np.append(True, np.diff(motions, axis=0).any(axis=(1, 2, 3)))
+        for by_link, has_moved in zip(motions, is_new, strict=False):
+            if not has_moved:
+                yield pose
+                continue
             turns, shifts = by_link[self.body_links, :3, :3], by_link[self.body_links, :3, 3]
             about_centre = np.hstack([turns, (turns @ self.centre + shifts - self.centre)[:, None]])
             move_faces(rest, bvh, moving, about_centre)
             move_planes(self.facets.planes, facets.planes, patches, self.body_of, about_centre)
             refit(bvh, slots, MARGIN * facets.epsilon)
-            yield Pose(
-                bvh, facets, np.einsum("nij,nj->ni", turns[self._edge_body], self._edges), about_centre
-            )
+            edges = np.einsum("nij,nj->ni", turns[self._edge_body], self._edges)
+            yield (pose := Pose(bvh, facets, edges, about_centre))
 
     @cached_property
     def _moving(self) -> tuple[MovingLeaves, Array, Array]:
@@ -150,7 +155,13 @@ _scenes: WeakKeyDictionary[Surface, dict[tuple, Scene]] = WeakKeyDictionary()
 _building = threading.Lock()
 
 
-def scene_of(craft: Spacecraft, free: Collection[str] = (), parts: tuple[int, ...] = ()) -> Scene:
+def scene_for(craft: Spacecraft, settings: Settings) -> Scene:
+    return scene_of(craft, settings.free, settings.only_parts, settings.resting)
+
+
+def scene_of(
+    craft: Spacecraft, free: Collection[str] = (), parts: tuple[int, ...] = (), resting: Collection[str] = ()
+) -> Scene:
     """Made once, and kept as long as the spacecraft. With `parts`, the others are left out."""
     surface = surface_of(craft)
     if INTERPRETED:
@@ -159,7 +170,9 @@ def scene_of(craft: Spacecraft, free: Collection[str] = (), parts: tuple[int, ..
             "NUMBA_DISABLE_JIT to be unset. Saved models work either way."
         )
     with _building:
-        known, key = _scenes.setdefault(surface, {}), (frozenset(free), parts)
+        stilled = {name: 0.0 for name in surface.linkage.tracking if name in resting}
+        known, key = _scenes.setdefault(surface, {}), (frozenset(free), parts, tuple(stilled))
         if key not in known:
+            surface = replace(surface, linkage=surface.linkage.holding(stilled)) if stilled else surface
             known[key] = Scene(surface.only(parts) if parts else surface, free)
         return known[key]

@@ -1,14 +1,16 @@
 """A model's error budget in words."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from raysrp.base.channels import BANDS
 from raysrp.base.settings import Settings
 from raysrp.model.model import Model, contents, errors_of
 from raysrp.record.accuracy import BALANCED, difference, mean_square, mean_square_without_noise
-from raysrp.record.errors import Errors
+from raysrp.record.errors import Errors, Figure
 from raysrp.record.optics_change import uncertainties
 
 CAUSES = {
@@ -20,6 +22,7 @@ CAUSES = {
     "change": "optics changed to first order",
 }
 TOLERANCES = {"force": "tolerance", "torque": "torque_tolerance"}
+SOURCES = {"sunlight": "sunlight", "drag": "drag", "planet": "a planet's light", "emitters": "the emitters"}
 WORTH_DIFFUSE_RAYS = 1e-3
 THINNEST, WORST_AREA_ERROR = 0.1, 0.5  # the least cross-section over the largest; an error over the true one
 
@@ -48,20 +51,43 @@ def is_light_left_out(errors: Errors) -> bool:
     return bool(errors.budget and (errors.budget.reflections or errors.budget.scattered))
 
 
-def shortfalls(model: Model) -> dict[str, str]:
-    """The channels that miss a tolerance, each with that setting's name."""
-    settings, errors, held = model.settings, errors_of(model), contents(model).series.channels
-    asked = {
-        band + quantity: key
-        for quantity, key in TOLERANCES.items()
-        if key in settings
-        for band in BANDS.values()
+class Shortfall(NamedTuple):
+    source: str  # a field of `Errors`
+    channel: str
+    setting: str
+    tolerance: float
+    figure: Figure
+
+    @property
+    def lead(self) -> str:
+        scope = f" for {SOURCES[self.source]}" * (self.source != "sunlight")
+        return f"the {self.setting} of {self.tolerance:g} was not reached{scope}"
+
+    @property
+    def error(self) -> str:
+        return f"relative RMS {self.channel.replace('_', ' ')} error of {self.figure.relative:.3g}"
+
+
+def shortfalls_of(errors: Errors, settings: Mapping[str, Any]) -> list[Shortfall]:
+    """The errors that miss a tolerance. Where there is a region, a planet lies outside it."""
+    return [
+        Shortfall(source, channel, setting, settings[setting], figure)
+        for source in SOURCES
+        if source != "planet" or not settings.get("region")
+        for channel, figure in getattr(errors, source).items()
+        if settings.get(setting := TOLERANCES.get(channel.removeprefix("infrared_"), ""))
+        and (figure.relative or 0.0) > settings[setting]
+    ]
+
+
+def shortfalls(model: Model) -> list[Shortfall]:
+    """A torque of exactly nothing can meet no tolerance."""
+    errors = errors_of(model)
+    sunlight = {
+        name: replace(one, relative=math.inf) if one.relative is None else one
+        for name, one in errors.sunlight.items()
     }
-    return {
-        name: key
-        for name, key in asked.items()
-        if name in held and ((found := errors.relative(name)) is None or found > settings[key])
-    }
+    return shortfalls_of(replace(errors, sunlight=sunlight), model.settings)
 
 
 def is_balanced(model: Model, channel: str = "torque") -> bool:
@@ -75,7 +101,11 @@ def is_balanced(model: Model, channel: str = "torque") -> bool:
         mean_square(mean["force"]),
     )
     diagonal = float(np.linalg.norm(np.ptp(record.design.bounds, axis=0))) if record.design else 0.0
-    return size <= max(force * (2 * BALANCED * diagonal) ** 2, 3 * sigma * record.has_noisy_checks)
+    # A boom lengthens the diagonal, but not the lever of the faces that catch the light.
+    area = sum(one.exposed_area for one in record.design.materials) if record.design else 0.0
+    return size <= max(
+        force * (2 * BALANCED * min(diagonal, 5 * math.sqrt(area))) ** 2, 3 * sigma * record.has_noisy_checks
+    )
 
 
 def _traced_torque_error(model: Model) -> float | None:
@@ -94,8 +124,10 @@ def tolerance_verdict(model: Model, setting: str) -> str:
     else:
         traced = _traced_torque_error(model)
         whole = 0.0 if traced is None else math.hypot(traced, errors.optics_torque or 0.0)
-    if setting in shortfalls(model).values():
-        return "NOT reached"
+    if missed := [*dict.fromkeys(one.source for one in shortfalls(model) if one.setting == setting)]:
+        return "NOT reached" + f" for {' and '.join(map(SOURCES.__getitem__, missed))}" * (
+            missed[0] != "sunlight"
+        )
     if whole <= model.settings[setting]:
         return "reached"
     scope = "the light followed" if is_light_left_out(errors) else "the optics as given"
@@ -135,14 +167,14 @@ def budget_rows(model: Model) -> list[tuple[str, str]]:
     if Settings.among(settings).follows_all_light:
         del parts["reflections"], parts["scattered"]
     whole = whole_error(errors)
-    rows = [("Error budget", f"{_percent(whole)} of the force in all, as RMS")]
+    rows = [("Error budget", f"{percent(whole)} of the force in all, as RMS")]
     for cause, fraction in parts.items():
         matters = cause == "scattered" and fraction > WORTH_DIFFUSE_RAYS
-        rows.append((f"  {CAUSES[cause]}", _percent(fraction) + "; --diffuse-rays 1 follows it" * matters))
+        rows.append((f"  {CAUSES[cause]}", percent(fraction) + "; --diffuse-rays 1 follows it" * matters))
         rows += _material_rows(model, "force") if cause == "optics" else []
     largest = max(parts, key=parts.__getitem__)
     remedy = _remedy(model, largest)
-    could_be_stated = model.basis in ("sh", "fourier") and not (model.free or "frozen_at" in settings)
+    could_be_stated = model.basis in ("sh", "fourier") and "frozen_at" not in settings
     is_stated = settings.keys() & TOLERANCES.values()
     if could_be_stated and not is_stated and largest not in ("optics", "change") and whole > 1e-3:
         remedy += f"; or --tolerance {whole / 3:.1g}, which chooses all settings"
@@ -155,19 +187,19 @@ def _torque_rows(model: Model, errors: Errors) -> list[tuple[str, str]]:
     if not (traced := _traced_torque_error(model)):
         return [("Torque budget", f"{total:.2g} m³ in all, as RMS")]
     whole, size = math.hypot(traced, errors.optics_torque or 0.0), total / traced
-    rows = [("Torque budget", f"{_percent(whole)} of the torque in all, as RMS, or {whole * size:.2g} m³")]
+    rows = [("Torque budget", f"{percent(whole)} of the torque in all, as RMS, or {whole * size:.2g} m³")]
     if errors.optics_torque is not None:
-        rows.append(("  the tracing and the series", _percent(traced)))
-        rows.append((f"  {CAUSES['optics']}", _percent(errors.optics_torque)))
+        rows.append(("  the tracing and the series", percent(traced)))
+        rows.append((f"  {CAUSES['optics']}", percent(errors.optics_torque)))
     return rows + _material_rows(model, "torque")
 
 
 def _material_rows(model: Model, quantity: str) -> list[tuple[str, str]]:
     by_material = uncertainties(contents(model).record, quantity)
-    return [(f"    {name}", _percent(part)) for name, part in by_material.items() if name and part]
+    return [(f"    {name}", percent(part)) for name, part in by_material.items() if name and part]
 
 
-def _percent(fraction: float) -> str:
+def percent(fraction: float) -> str:
     return (
         f"{100 * fraction:.2g}%"
         if 1e-6 < fraction < 0.1
@@ -190,7 +222,7 @@ def _remedy(model: Model, cause: str) -> str:
             return f"--reflections {settings['reflections'] + 2}"
         return "--diffuse-rays 1" + " --reflections 2" * (not settings["reflections"])
     if "tolerance" in settings:
-        if "force" not in shortfalls(model):
+        if ("sunlight", "force") not in (one[:2] for one in shortfalls(model)):
             return "a lower --tolerance"
         if cause == "pixel":
             return "a --tolerance that can be reached, or a finer --pixel if you gave one"
@@ -202,7 +234,7 @@ def _remedy(model: Model, cause: str) -> str:
 def _better_series(model: Model) -> str:
     settings = model.settings
     if "frozen_at" in settings:
-        return "a higher --degree for the model that it was frozen from"
+        return "a --tolerance for the model that it was frozen from"
     if "max_error" in settings:
         return f"--max-error {settings['max_error'] / 3:.1g}"
     if "region" in settings and model.degree is None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from raysrp.base import checks
 from raysrp.base.arrays import Array
@@ -16,6 +17,7 @@ from raysrp.base.errors import RaysrpError
 from raysrp.base.files import PathLike, as_path
 from raysrp.model.file import model_file
 from raysrp.model.in_gas import flow_past
+from raysrp.physics.angles import Angles
 from raysrp.physics.gas import Gas
 from raysrp.record.accuracy import with_relative_torques
 from raysrp.record.emitted import per_watt
@@ -36,8 +38,6 @@ from raysrp.series.jointed import Jointed, Posed, posed
 
 if TYPE_CHECKING:
     from raysrp.model.exports.exported import Exported
-
-Angles = Mapping[str, Any] | None
 
 
 class Model(Pictured):
@@ -129,18 +129,18 @@ class Model(Pictured):
         """
         return to_keys(errors_of(self))
 
-    def force(self, sun: Any, angles: Angles = None, band: str = "visible") -> Array:
+    def force(self, sun: ArrayLike, angles: Angles = None, band: str = "visible") -> Array:
         """Force per unit radiation pressure in m² at `angles`, shape (..., 3), pointing away from `sun`.
 
         With `band` "infrared", the light from that direction meets the infrared optics.
         """
         return self._values(self._in_band("force", band), sun, angles)
 
-    def torque(self, sun: Any, angles: Angles = None, band: str = "visible") -> Array:
+    def torque(self, sun: ArrayLike, angles: Angles = None, band: str = "visible") -> Array:
         """Torque per unit pressure in m³, shape (..., 3), for `sun`, `angles` and `band` as in `force`."""
         return self._values(self._in_band("torque", band), sun, angles)
 
-    def center_of_pressure(self, sun: Any, angles: Angles = None) -> Array:
+    def center_of_pressure(self, sun: ArrayLike, angles: Angles = None) -> Array:
         """The point on the force's line of action nearest the centre of mass, for `sun` and `angles`.
 
         It has the shape (..., 3), in metres in the body frame, and is NaN where there is no force. A torque
@@ -149,25 +149,27 @@ class Model(Pictured):
         force, torque, centre = self.force(sun, angles), self.torque(sun, angles), self.center_of_mass
         if (linkage := self._record.linkage) and linkage.moments:
             series, suns, _, single = posed(self._series, sun, angles)
-            pose = dict(zip(self.free, series.angles.T, strict=True)) if isinstance(series, Posed) else {}
+            pose = series.by_name if isinstance(series, Posed) else {}
             centre = (
                 centre + linkage.shift_of_centre(linkage.from_rest(suns, pose))[0 if single else slice(None)]
             )
         with np.errstate(invalid="ignore", divide="ignore"):
             return centre + np.cross(force, torque) / np.vecdot(force, force)[..., None]
 
-    def emission_force(self, angles: Angles = None, sun: Any = None) -> Array:
+    def emission_force(self, angles: Angles = None, sun: ArrayLike | None = None) -> Array:
         """The force of the emitters in N, shape (..., 3), in the body frame; zero if there are none.
 
         Free joints are at `angles`. Tracking joints follow `sun`, and without it are at zero.
         """
         return self._emitted("force", angles, sun)
 
-    def emission_torque(self, angles: Angles = None, sun: Any = None) -> Array:
+    def emission_torque(self, angles: Angles = None, sun: ArrayLike | None = None) -> Array:
         """In N·m about the centre of mass, for `angles` and `sun` as in `emission_force`."""
         return self._emitted("torque", angles, sun)
 
-    def drag_force(self, velocity: Any, gas: Gas, angles: Angles = None, sun: Any = None) -> Array:
+    def drag_force(
+        self, velocity: ArrayLike, gas: Gas, angles: Angles = None, sun: ArrayLike | None = None
+    ) -> Array:
         """Drag and lift in m², shape (..., 3) in the body frame, to be multiplied by ½ρv².
 
         Args:
@@ -180,15 +182,17 @@ class Model(Pictured):
         """
         return flow_past(self._record, self.free, velocity, angles, sun).loads("force", gas)
 
-    def drag_torque(self, velocity: Any, gas: Gas, angles: Angles = None, sun: Any = None) -> Array:
+    def drag_torque(
+        self, velocity: ArrayLike, gas: Gas, angles: Angles = None, sun: ArrayLike | None = None
+    ) -> Array:
         """In m³ about the centre of mass, for `velocity`, `gas`, `angles` and `sun` as in `drag_force`."""
         return flow_past(self._record, self.free, velocity, angles, sun).loads("torque", gas)
 
-    def area(self, sun: Any, angles: Angles = None) -> Any:
+    def area(self, sun: ArrayLike, angles: Angles = None) -> Any:
         """The cross-section in m² that `sun` lights at `angles`: a number, or shape (n,)."""
         return self._values("area", sun, angles).T[0]
 
-    def jacobian(self, sun: Any, angles: Angles = None) -> Array:
+    def jacobian(self, sun: ArrayLike, angles: Angles = None) -> Array:
         """d force[i] / d sun[j] at `angles`, shape (..., 3, 3), in m² for each unit of `sun` as given."""
         series, suns, lengths, single = posed(self._series, sun, angles)
         gradient = series.gradient(suns)
@@ -196,13 +200,12 @@ class Model(Pictured):
         jacobian = (gradient - (gradient @ suns[:, :, None]) * suns[:, None, :]) / lengths[:, None, None]
         return jacobian[0] if single else jacobian
 
-    def angle_jacobian(self, sun: Any, angles: Angles) -> dict[str, Array]:
+    def angle_jacobian(self, sun: ArrayLike, angles: Angles) -> dict[str, Array]:
         """d force / d angle in m² a radian at `sun` and `angles`, by free joint, each shaped like force."""
         series, suns, _, single = posed(self._series, sun, angles)
         if not isinstance(series, Posed):
             return {}
-        partials = series.whole.partials(suns, series.angles)[0 if single else slice(None)]
-        return {name: partials[..., 3 + k] for k, name in enumerate(self.free)}
+        return {name: rates[0] if single else rates for name, rates in series.by_angles(suns).items()}
 
     @property
     def optics(self) -> dict[str, float]:
@@ -219,7 +222,7 @@ class Model(Pictured):
         own = {"parameters": tuning.parameters, "sigmas": sigmas, "covariance": tuning.covariance}
         return deepcopy(own | tuning.provenance)
 
-    def sensitivity(self, sun: Any, angles: Angles = None, quantity: str = "force") -> dict[str, Array]:
+    def sensitivity(self, sun: ArrayLike, angles: Angles = None, quantity: str = "force") -> dict[str, Array]:
         """d force / d coefficient at `sun` and `angles`, by the names of `optics`, each shaped like force.
 
         With `quantity` "torque", those of the torque. Without sensitivities it raises `RaysrpError`.
@@ -243,7 +246,7 @@ class Model(Pictured):
         warn_of_change(record)
         return Model(series, record)
 
-    def force_covariance(self, sun: Any, angles: Angles = None) -> Array:
+    def force_covariance(self, sun: ArrayLike, angles: Angles = None) -> Array:
         """Of `force` at `sun` and `angles`, shape (..., 3, 3) in m⁴, from a tuning or the materials' `sigma`.
 
         Raises:
@@ -265,14 +268,14 @@ class Model(Pictured):
         series, _, _, single = posed(self._series, [0, 0, 1], angles)
         if not isinstance(series, Posed) or not single:
             raise RaysrpError("freeze takes a model with free joints, and one angle for each.")
-        return Model(*freeze(series.whole, self._record, series.angles[0], degree))
+        return Model(*freeze(series, self._record, degree))
 
     def acceleration(
         self,
-        to_sun_metres: Any,
+        to_sun_metres: ArrayLike,
         *,
         mass: float | None = None,
-        shadow: Any = 1.0,
+        shadow: ArrayLike = 1.0,
         scale: float = 1.0,
         irradiance: float | None = None,
         angles: Angles = None,
@@ -364,19 +367,19 @@ class Model(Pictured):
             )
         return channel
 
-    def _by_coefficient(self, quantity: str, sun: Any, angles: Angles) -> Array:
+    def _by_coefficient(self, quantity: str, sun: ArrayLike, angles: Angles) -> Array:
         optics, (series, suns, _, single) = sensitive_optics(self._record), posed(self._series, sun, angles)
         found = optics.chained(
             by_optics(series, self._record, quantity, lambda one, name: one.values(name, suns))
         )
         return found[0] if single else found
 
-    def _emitted(self, quantity: str, angles: Angles, sun: Any) -> Array:
+    def _emitted(self, quantity: str, angles: Angles, sun: ArrayLike | None) -> Array:
         record, (series, suns, _, single) = (
             self._record,
             posed(self._series, [1, 0, 0] if sun is None else sun, angles),
         )
-        pose = dict(zip(self.free, series.angles.T, strict=True)) if isinstance(series, Posed) else {}
+        pose = series.by_name if isinstance(series, Posed) else {}
         links = record.linkage.links if record.linkage else []
         if sun is None and pose and any(link.hinge and link.name not in pose for link in links):
             raise RaysrpError(
@@ -388,7 +391,7 @@ class Model(Pictured):
         )
         return total[0] if single else total
 
-    def _values(self, channel: str, sun: Any, angles: Angles) -> Array:
+    def _values(self, channel: str, sun: ArrayLike, angles: Angles) -> Array:
         if channel not in self._series.channels:
             raise RaysrpError(f"this model has no {channel}: the table it was fitted to held none.")
         series, suns, _, single = posed(self._series, sun, angles)

@@ -67,16 +67,16 @@ def describe(model: Model) -> list[tuple[str, str]]:
         )
     if "table" in settings:
         rows.append(("Source", f"a {settings['table']} table"))
+    if "posed_at" in settings:
+        rows.append(("Pose", settings["posed_at"]))
     if "frozen_at" in settings:
         rows.append(("Frozen at", f"{settings['frozen_at']}; its errors include those of the whole model"))
     if "poses" in settings:
         rows.append(
             ("Fitted to", f"{settings['grid'] ** 2:,} directions in each of {settings['poses']:,} poses")
         )
-    if record.samples:
-        rows.append(
-            ("Fitted to", f"{settings.get('traced_directions', len(record.samples.suns)):,} directions")
-        )
+    if traced := settings.get("traced_directions", record.samples and len(record.samples.suns)):
+        rows.append(("Fitted to", f"{traced:,} directions" + " and poses" * bool(model.free)))
     if errors.directions is not None:
         is_same = "pixel" in settings and not (record.checks and (record.checks.mean or record.checks.finer))
         how = " and poses" * bool(model.free) + " at the same pixel" * is_same
@@ -114,7 +114,7 @@ def describe(model: Model) -> list[tuple[str, str]]:
 def _error_rows(model: Model, errors: Errors) -> list[tuple[str, str]]:
     rows = []
     for name, _, unit in contents(model).series.channels.values():
-        if name not in errors.sunlight or name.endswith("_by_optics") or name.startswith("emitted_"):
+        if name not in errors.sunlight or name.endswith("_by_optics"):
             continue
         words = error_in_words(errors.sunlight[name], unit)
         if name.endswith("torque") and is_balanced(model, name):
@@ -125,7 +125,10 @@ def _error_rows(model: Model, errors: Errors) -> list[tuple[str, str]]:
         if name == "force" and not errors.budget:  # else the budget has them
             parts = {"  from the pixel": errors.pixel, "  from truncation": errors.truncation} | parts
         rows += [(label, error_in_words(figure, unit)) for label, figure in parts.items() if figure]
-    rows += [(f"Drag {name} error", words) for name, words in loads_in_words(errors.drag).items()]
+    for label, figures in (("Planet", errors.planet), ("Drag", errors.drag)):
+        rows += [(f"{label} {name} error", words) for name, words in loads_in_words(figures).items()]
+    if (emitted := errors.emitters.get("force")) and emitted.relative is not None:
+        rows.append(("Emitter force error", f"RMS {100 * emitted.relative:.2g}%"))
     if errors.cross_check is not None:
         rows.append(("Cross-check", f"coefficients within {errors.cross_check:.1e} of pyshtools'"))
     return rows

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from raysrp.base import checks
 from raysrp.base.arrays import Array, Vectors
@@ -12,6 +13,7 @@ from raysrp.base.directions import unit_vectors
 from raysrp.base.errors import RaysrpError, suggest
 
 Limits = tuple[float, float] | None  # radians; None turns all the way round
+Angles = Mapping[str, ArrayLike] | None  # radians by joint name, as users give them
 SLACK = 1e-9
 
 
@@ -69,6 +71,11 @@ def outside_in_words(name: str, angle: float, limits: Limits) -> str:
         f"joint {name!r} is at {math.degrees(angle):.6g}°, outside its limits of {low:g}° to {high:g}°. "
         "Angles are radians in Python, and degrees elsewhere."
     )
+
+
+def angles_in_words(angles: Mapping[str, Array]) -> str:
+    """Of one pose."""
+    return ", ".join(f"{name} = {math.degrees(angle[0]):g}°" for name, angle in angles.items())
 
 
 def wrapped(values: Array, limits: Limits) -> Array:

@@ -6,14 +6,16 @@ joint above it. A motion is a 4 × 4 matrix.
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from raysrp.base.arrays import Array, Vector, Vectors
+from raysrp.base.compiled import allocating_kernel
 from raysrp.base.errors import RaysrpError, suggest
 from raysrp.base.rotations import rotate_about, rotation_about
+from raysrp.base.vec3 import dot, rotated_about, set_vec3, step, vec3_at
 from raysrp.physics.angles import Limits
 from raysrp.physics.hinge import Hinge, aim_pair
 
@@ -30,12 +32,6 @@ class Link:
     hinge: Hinge | None  # if it follows the Sun
     normal: Vector | None  # what it aims then
     parent: int  # an earlier link, or -1
-
-    def motion(self, angles: Any) -> Array:
-        matrices = np.zeros((*np.shape(angles), 4, 4))
-        matrices[..., :3, :3] = turns = rotation_about(self.axis, angles)
-        matrices[..., :3, 3], matrices[..., 3, 3] = self.pivot - turns @ self.pivot, 1
-        return matrices
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +54,28 @@ class Linkage:
             link = self.links[link].parent
         return tuple(found[::-1])
 
+    @property
+    def tracking(self) -> list[str]:
+        return list(dict.fromkeys(link.name for link in self.links if link.hinge))
+
+    def holding(self, angles: Mapping[str, float]) -> "Linkage":
+        """With those joints at rest at those angles from now on."""
+        links = [
+            replace(link, angle=float(angles[link.name]), hinge=None, normal=None)
+            if link.name in angles
+            else link
+            for link in self.links
+        ]
+        motions = self.turned(angles, 1)[0]
+        return Linkage(links, self.link_of_part, {k: motions[k] @ one for k, one in self.moments.items()})
+
     def at_rest(self) -> Array:
         """From zero, shape (links + 1, 4, 4). The last is no motion, for link -1."""
-        return self.from_zero(np.zeros((1, 3)), {link.name: np.array([link.angle]) for link in self.links})[0]
+        return _kinematics(self._parents, self._lines_at_zero, self._rest[None])[0]
+
+    def turned(self, angles: Mapping[str, Array | float], count: int) -> Array:
+        """The motions from rest in so many poses, shape (count, links + 1, 4, 4). Other joints rest."""
+        return _kinematics(self._parents, self._lines_at_rest, self._by_link(angles, count) - self._rest)
 
     def angles(self, suns: Vectors, given: Mapping[str, Array]) -> dict[str, Array]:
         """Of every joint. Those not given track the Sun, or rest."""
@@ -77,13 +92,11 @@ class Linkage:
 
     def from_zero(self, suns: Vectors, given: Mapping[str, Array]) -> Array:
         """The motions, shape (n, links + 1, 4, 4), with the joints at their `angles`."""
-        motions, angles = np.tile(np.eye(4), (len(suns), len(self.links) + 1, 1, 1)), self.angles(suns, given)
-        for index, link in enumerate(self.links):
-            motions[:, index] = motions[:, link.parent] @ link.motion(angles[link.name])
-        return motions
+        angles = self._by_link(self.angles(suns, given), len(suns))
+        return _kinematics(self._parents, self._lines_at_zero, angles)
 
     def from_rest(self, suns: Vectors, given: Mapping[str, Array]) -> Array:
-        return self.from_zero(suns, given) @ np.linalg.inv(self.at_rest())
+        return self.turned(self.angles(suns, given), len(suns))
 
     def seen_from_links(self, angles: Mapping[str, Array], directions: Vectors) -> Array:
         """Shape (links + 1, directions, 3), as with its joints at zero. Each pose has an equal run."""
@@ -120,6 +133,32 @@ class Linkage:
         turn = motion[:3, :3]
         return Hinge(turn @ hinge.axis, turn @ hinge.pivot + motion[:3, 3], turn @ hinge.track, hinge.limits)
 
+    def _by_link(self, angles: Mapping[str, Array | float], count: int) -> Array:
+        table = np.empty((count, len(self.links)))
+        for index, link in enumerate(self.links):
+            table[:, index] = angles.get(link.name, link.angle)
+        return table
+
+    @cached_property
+    def _parents(self) -> Array:
+        return np.array([link.parent for link in self.links], int)
+
+    @cached_property
+    def _rest(self) -> Array:
+        return np.array([link.angle for link in self.links], float)
+
+    @cached_property
+    def _lines_at_zero(self) -> Array:
+        """Shape (links, 2, 3): each axis and pivot."""
+        return np.array([[link.axis, link.pivot] for link in self.links], float).reshape(-1, 2, 3)
+
+    @cached_property
+    def _lines_at_rest(self) -> Array:
+        motions = self.at_rest()[:-1]
+        lines = self._lines_at_zero @ motions[:, :3, :3].mT
+        lines[:, 1] += motions[:, :3, 3]
+        return lines
+
     def _aim(self, index: int, suns: Vectors, angles: Mapping[str, Array]) -> Array:
         """Alone, or so that the next tracking joint below can face the Sun."""
         outer = self.links[index]
@@ -133,6 +172,23 @@ class Linkage:
                 assert inner.normal is not None
                 return aim_pair(outer.hinge, between, inner.hinge, inner.normal, suns)
         return outer.hinge.follow(suns)[0]
+
+
+@allocating_kernel
+def _kinematics(parents: Array, lines: Array, angles: Array) -> Array:
+    """The motion of every link, and lastly of the bus, as each turns by its angle about its line."""
+    motions = np.zeros((len(angles), len(parents) + 1, 4, 4))
+    for n in range(len(angles)):
+        for i in range(4):
+            motions[n, -1, i, i] = 1.0
+        for link in range(len(parents)):
+            axis, pivot = vec3_at(lines[link], 0), vec3_at(lines[link], 1)
+            above, own = motions[n, parents[link]], motions[n, link]
+            for i in range(4):  # each row turns backwards about the axis
+                row = rotated_about(axis, -angles[n, link], vec3_at(above, i))
+                set_vec3(own[i], row)
+                own[i, 3] = above[i, 3] + dot(step(vec3_at(above, i), -1.0, row), pivot)
+    return motions
 
 
 def parents_first(

@@ -4,7 +4,6 @@ A leaf is judged by how well its parent and its grandparent predicted its six tr
 holds then probe for what those missed, and a last set, which steers nothing, measures the error.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +18,6 @@ from raysrp.base.settings import Settings
 from raysrp.light.cost import lit_area
 from raysrp.light.loads import Tracer
 from raysrp.model.summary import jumps_in_words
-from raysrp.pipeline.components import traced_twice
 from raysrp.pipeline.hard_directions import hard_checks, hard_directions
 from raysrp.record.accuracy import peak_force
 from raysrp.record.record import Checks, Record
@@ -34,7 +32,7 @@ FINEST_PIXELS_ACROSS = 8192
 PIXEL_DIRECTIONS, PROBES, CHECKS = 48, 1500, 1500
 PIXEL_FRACTION = 0.25  # of the error allowed
 DIFFUSE_FRACTION, FEWEST_DIFFUSE_RAYS, MOST_DIFFUSE_RAYS = 0.2, 2000.0, 2e6  # the rays are for one direction
-# A leaf's error, over the surprises of its parent and of its grandparent. Set on kinked and smooth forces.
+# A leaf's error, over the misses of its parent and of its grandparent. Set on kinked and smooth forces.
 BY_PARENT, BY_GRANDPARENT = 1.6, 0.9
 PROBE_FRACTION = 0.6  # a probe is seldom at the worst place of its leaf
 MOST_UNRESOLVED = 0.01  # fraction of the directions
@@ -42,14 +40,10 @@ FEWEST_TO_GIVE_UP = 4000
 
 
 class Adaptation:
-    def __init__(
-        self, sweep: Sweep, craft: Spacecraft, settings: Settings, pose: Sequence[float] = ()
-    ) -> None:
-        self.pose = pose  # of the settings' free joints
+    def __init__(self, sweep: Sweep, craft: Spacecraft, settings: Settings) -> None:
         self.sweep, self.craft, self.settings = sweep, craft, settings
         self.max_error = settings.max_error or DEFAULT_MAX_ERROR
         self.tracer, self.obstacle = Tracer(craft, settings), ""
-        self.most_directions = limits.ADAPTIVE_DIRECTIONS
 
     def reach(self, record: Record) -> tuple[Adaptive, Record, str]:
         """The series, its record, and why it misses the error allowed, if it does."""
@@ -82,15 +76,6 @@ class Adaptation:
             replace(record, settings=used, samples=samples, checks=Checks(checks, hard=hard)),
             obstacle,
         )
-
-    def roughly(self, max_error: float, most_directions: int) -> Adaptive:
-        """Unprobed and unchecked, for a series that another one corrects.
-
-        On a dense mesh the given pixel's noise may exceed `max_error`, and only the count ends the halving.
-        """
-        self.most_directions = min(most_directions, self.most_directions)
-        series = self._fit(octahedron.evenly(FIRST_DEPTH))
-        return self._by_stages(series, max_error)[0] if peak_force(series) else series
 
     def _choose_pixel(self) -> float:
         """Halve it until its noise is small, unless it was given. Returns the error to aim for."""
@@ -134,9 +119,11 @@ class Adaptation:
         rays, lit = FEWEST_DIFFUSE_RAYS, lit_area(self.tracer.scene)
         while True:
             density = (self.tracer.pixel * self.tracer.stride) ** 2 * rays / lit
-            alone = Tracer(self.craft, replace(self.settings, component="diffuse", diffuse_density=density))
-            one, mean = traced_twice(self.sweep, self.craft, alone, suns)
-            noise = 2 * np.linalg.norm(one["force"] - mean["force"], axis=1).max()
+            alone = replace(self.settings, component="diffuse", diffuse_density=density)
+            one, other = (
+                self.sweep.samples(Tracer(self.craft, replace(alone, repeat=k)), suns) for k in (0, 1)
+            )
+            noise = np.linalg.norm(one["force"] - other["force"], axis=1).max()
             if (
                 noise <= allowed
                 or rays >= MOST_DIFFUSE_RAYS
@@ -189,22 +176,22 @@ class Adaptation:
         tree = series.tree
         leaves = tree.leaves[(tree.depth[tree.leaves] == octahedron.DEEPEST) == at_bottom]
         errors = np.maximum(
-            BY_PARENT * series.surprises(leaves, tree.parent[leaves]),
-            BY_GRANDPARENT * series.surprises(leaves, tree.parent[tree.parent[leaves]]),
+            BY_PARENT * series.misses(leaves, tree.parent[leaves]),
+            BY_GRANDPARENT * series.misses(leaves, tree.parent[tree.parent[leaves]]),
         )
         return leaves[errors > goal * peak_force(series)]
 
     def _halve(self, series: Adaptive, chosen: Array) -> Adaptive:
         """The same series, if that would pass the limit."""
         tree = octahedron.halved(series.tree, chosen)
-        if 2 * len(tree.leaves) + 2 > self.most_directions:
+        if 2 * len(tree.leaves) + 2 > limits.ADAPTIVE_DIRECTIONS:
             self.obstacle = self.obstacle or self._too_many()
             return series
         return self._fit(tree)
 
     def _fit(self, tree: octahedron.Triangles) -> Adaptive:
         suns = octahedron.directions_of(knots_of(tree)[0])
-        samples = self.sweep.samples(self.tracer, suns, np.tile(self.pose, (len(suns), 1)))
+        samples = self.sweep.samples(self.tracer, suns)
         return Adaptive(tree, samples.values, samples.channels)
 
     @staticmethod

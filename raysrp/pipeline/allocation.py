@@ -10,60 +10,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raysrp.base import limits
 from raysrp.base.arrays import Array
-from raysrp.base.settings import Settings
-from raysrp.light.scene import Scene
 from raysrp.pipeline.components import FEWEST_REPEATS, Component, Sampling
-from raysrp.series.spectral import Spectral
+from raysrp.series.spectral import Terms
 
-COARSEST_PIXELS_ACROSS, FINEST_PIXELS_ACROSS = 24, 4096
 # A fit takes at most so many times as long as those before it, plus so many seconds.
+FIRST_SECONDS = 0.04  # that a component counts as having spent, before any fit
 LONGEST_STEPS = (40.0, 0.0), (5.0, 10.0)
-
-
-class Allowed:
-    """The degrees and pixels that a build may choose. The settings' own are the furthest it may go."""
-
-    def __init__(self, scene: Scene, settings: Settings, basis: Spectral) -> None:
-        size, highest = scene.breadth, basis.highest_degree
-        self.degree = highest if settings.degree is None else min(settings.degree, limits.DEGREE - 1)
-        # A grid past the degree keeps aliasing and noise out of it.
-        self.grid = max(self.degree, min(4 * self.degree + 4, highest))
-        finest = max(settings.pixel or size / FINEST_PIXELS_ACROSS, 2 * size / limits.PIXELS_ACROSS)
-        steps = (
-            size / max(COARSEST_PIXELS_ACROSS, 5 * (settings.reflection_stride or 1)) / 1.12 ** np.arange(100)
-        )
-        self.pixels = np.unique([finest, *(float(f"{pixel:.2g}") for pixel in steps[steps > 1.06 * finest])])
-
-    def nearest(self, pixel: float) -> float:
-        return float(self.pixels[np.abs(self.pixels - pixel).argmin()])
 
 
 class Options:
     """Every further fit that a component could have, with its errors and its time. The first is none."""
 
-    def __init__(self, component: Component, allowed: Allowed) -> None:
-        self.component, self.allowed = component, allowed
-        self.spectrum = spectrum = component.spectrum
+    def __init__(self, component: Component[Terms]) -> None:
+        self.component, allowed = component, component.allowed
+        self.spectrum = spectrum = component.forecast
         # The same grid again would have the same aliasing. At the highest there is no other.
         steps = np.rint(
             np.geomspace(component.trial.grid, max(allowed.grid, component.trial.grid), 36)
         ).astype(int)
         used = {fit.grid for fit in component.fits} - {steps[-1]}
         grids = sorted({*steps.tolist(), max(allowed.degree, component.trial.grid)} - used)
-        noises, pixels = component.noise(allowed.pixels), allowed.pixels.tolist()
+        noises, pixels = component.source.noise(allowed.pixels), allowed.pixels.tolist()
+        counts = [component.basis.count(grid) for grid in grids]
         errors = [
-            spectrum.errors(allowed.degree, grid, noises / component.directions(grid)) for grid in grids
+            spectrum.errors(allowed.degree, grid, noises / count)
+            for grid, count in zip(grids, counts, strict=True)
         ]
         self.errors = np.vstack([spectrum.errors(allowed.degree), *errors])
-        traces = [1.02 * component.directions(grid) + FEWEST_REPEATS for grid in grids]
-        self.seconds = np.append(0, np.outer(traces, [component.seconds(pixel) for pixel in pixels]))
+        traces = 1.02 * np.array(counts) + FEWEST_REPEATS
+        self.seconds = np.append(0, np.outer(traces, [component.source.seconds(pixel) for pixel in pixels]))
         self.samplings = [None, *(Sampling(grid, pixel) for grid in grids for pixel in pixels)]
 
     def step_towards(self, choice: int, goal: Array) -> Sampling:
         """That sampling; or a cheaper one first, if its forecast reaches too far to be trusted."""
-        spent = self.component.seconds_spent
+        spent = self.component.seconds_spent or FIRST_SECONDS
         longest = min(factor * spent + seconds for factor, seconds in LONGEST_STEPS)
         if self.seconds[choice] > longest:
             affordable = self.seconds[1:] <= max(

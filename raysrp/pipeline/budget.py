@@ -77,6 +77,6 @@ def _trials(craft: Spacecraft, record: Record) -> dict[str, tuple[Settings, Sett
 def _affordable(craft: Spacecraft, record: Record, seconds_each: float) -> int:
     sets = record.samples, record.checks.one if record.checks else None
     traced = sum(len(samples.suns) for samples in sets if samples)
-    traced += record.settings.get("poses", 0) * record.settings.get("grid", 0) ** 2
+    traced += 0 if record.samples else record.settings.get("traced_directions", 0)
     seconds = traced * Tracer(craft, Settings.among(record.settings).only_tracing()).seconds_per_direction
     return int(np.clip(FRACTION_OF_BUILD * seconds / seconds_each, FEWEST, MOST)) if seconds_each else MOST

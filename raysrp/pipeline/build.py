@@ -10,57 +10,61 @@ import numpy as np
 from raysrp.base.files import PathLike
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
-from raysrp.model.budget import shortfalls
 from raysrp.model.model import Model
+from raysrp.physics.angles import Angles, angles_in_words, checked_angles
 from raysrp.pipeline.adapt import Adaptation
 from raysrp.pipeline.budget import measure_budget
 from raysrp.pipeline.drag import fit_drag
-from raysrp.pipeline.free_angles import fit_free
+from raysrp.pipeline.goals import free_joints, moving_joints
 from raysrp.pipeline.mesh_plates import derive_plates
 from raysrp.pipeline.provenance import overlaps_of, record_of
 from raysrp.pipeline.radiation_data import add_radiation_data, with_scope
 from raysrp.pipeline.sampling import check_request, fit_series, fit_simple
-from raysrp.pipeline.tolerance import fit_to_tolerance
-from raysrp.pipeline.verification import missed, verified_model
+from raysrp.pipeline.tolerance import fit_sunlight
+from raysrp.pipeline.verification import report_shortfalls, verified_model
 from raysrp.series.bases import BASES
 from raysrp.series.interface import Series
-from raysrp.spacecraft.craft import Spacecraft
+from raysrp.spacecraft.craft import Spacecraft, surface_of
+from raysrp.spacecraft.posing import in_fixed_pose
 from raysrp.sweep.runner import Sweep
 
 
 def build_model(craft: Spacecraft, settings: Settings) -> Model:
     check_request(settings)
+    posed_at = {}
+    if settings.angles:
+        given = checked_angles(settings.angles, surface_of(craft).linkage.limits, 1)
+        craft, posed_at = in_fixed_pose(craft, given), {"posed_at": angles_in_words(given)}
     settings = with_scope(craft, settings.with_light_chosen())
+    free_joints(surface_of(craft).linkage, settings.free)
     Tracer(craft, replace(settings, free=()))  # refuses bad settings before any work
     record = record_of(craft, settings.irradiance)
     series: Series
-    obstacle = ""
+    obstacles = {"sunlight": ""}
     with closing(Sweep(craft, settings)) as sweep:
         plates, of_plates = (None, np.zeros(0)) if settings.free else derive_plates(craft, settings)
         record = replace(record, plates=plates)
-        if settings.free:
-            series, record = fit_free(sweep, craft, settings, record)
-        elif settings.has_tolerance:
-            series, record, obstacle = fit_to_tolerance(sweep, craft, settings, record)
+        if settings.has_tolerance or settings.free:
+            series, record, obstacles["sunlight"] = fit_sunlight(sweep, settings, record)
         elif settings.basis == "adaptive":
-            series, record, obstacle = Adaptation(sweep, craft, settings).reach(record)
+            series, record, obstacles["sunlight"] = Adaptation(sweep, craft, settings).reach(record)
         elif settings.basis not in BASES:
             series, record = fit_simple(sweep, craft, settings, record)
         else:
             series, record = fit_series(sweep, craft, settings, record)
-        record = replace(record, settings=record.settings | overlaps_of(craft))
-        record = add_radiation_data(sweep, craft, settings, record, of_plates)
+        record = replace(record, settings=record.settings | overlaps_of(craft) | posed_at)
+        record = add_radiation_data(sweep, settings, record, of_plates)
         errors = replace(record.errors, budget=measure_budget(sweep, craft, record))
         if settings.drag:
-            drag, figures = fit_drag(sweep, craft, settings.free, record.settings.get("pixel"), settings.seed)
+            joints = moving_joints(surface_of(craft).linkage, settings.free)
+            drag, figures, obstacles["drag"] = fit_drag(sweep, settings, joints)
             record, errors = replace(record, drag=drag), replace(errors, drag=figures)
     model = verified_model(series, replace(record, errors=errors), settings.cross_check)
 
     if settings.output is not None and sweep.journal:
         model.save(settings.output)
         sweep.journal.discard()
-    if obstacle and (not settings.has_tolerance or shortfalls(model)):
-        raise missed(model, obstacle)
+    report_shortfalls(model, obstacles)
     return model
 
 
@@ -90,6 +94,7 @@ def build(
     drag: bool = False,
     torque_tolerance: float | None = None,
     region: tuple[Sequence[float], float, float] | None = None,
+    angles: Angles = None,
 ) -> Model:
     """Trace a spacecraft over Sun directions, and fit a model that knows its errors.
 
@@ -102,7 +107,7 @@ def build(
         tolerance: The whole relative RMS force error to reach, against the force with all the light followed.
             `degree` and `pixel` are then the highest and the finest allowed. If `reflections` or
             `diffuse_rays` is given, only that light is followed, and `errors["budget_total"]` includes what
-            it leaves out. It holds in the infrared band too.
+            it leaves out. It holds for the infrared band, a planet's light, the emitters and drag too.
         torque_tolerance: The same for the torque: its RMS error over its RMS. It may be given alone.
         region: An axis and two angles from it in radians, as in `([0, 0, 1], 0.0, 0.1)`. The tolerances then
             hold for the Sun directions between those angles, and the model's basis is "adaptive". Elsewhere
@@ -110,8 +115,9 @@ def build(
         max_error: For "adaptive": the largest force error in any direction, as a fraction of the peak force;
             0.001 by default. The light followed is as for `tolerance`. Unless `pixel` is given, it is chosen
             to suit.
-        free: One or two joints' names. The model then holds for any angle within their limits. Its degree is
-            by default 16 for one and 12 for two, and its pixel the diagonal / 400.
+        free: Joints' names. The model then holds for any angles within their limits. With no tolerance and
+            no degree, it aims for 0.005 with one joint, 0.01 with two, and 0.02 with more.
+        angles: Radians by joint name. Those joints are fixed there, and no longer track the Sun.
         sensitivities: Also store the derivatives by every material's optics, for `Model.with_optics`.
         drag: Also trace molecules, for `Model.drag_force` and `Drag`.
         distance: As for `trace`.

@@ -6,18 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from raysrp.base.settings import Settings
 from raysrp.light.cost import lit_area
 from raysrp.light.diffuse_paths import PATHS_IN_A_PIXEL, Lighting
 from raysrp.light.loads import Tracer
 from raysrp.light.optics import DIFFUSE
-from raysrp.light.scene import scene_of
-from raysrp.pipeline.allocation import COARSEST_PIXELS_ACROSS
 from raysrp.pipeline.components import Component, Sampling
+from raysrp.pipeline.source import Source
 from raysrp.pipeline.spectrum import OF_CREVICES, Fit
 from raysrp.series.spectral import Spectral
-from raysrp.spacecraft.craft import Spacecraft
-from raysrp.sweep.runner import Sweep
 
 # A table of any size gives the right force, and these figures sit in a flat optimum of the time.
 PATHS = 1_400_000  # on a face that scatters all light, for a tolerance of 0.003 over the sphere
@@ -27,21 +23,14 @@ IN_A_CONE = 0.3  # of the paths, where the Sun hardly moves
 GRID = 11
 
 
-class MissedByTable(Component):
+class MissedByTable(Component[Spectral]):
     """It is too small to see through the noise of a check. Its own paths measure its error."""
 
     is_checked, tail_law = False, OF_CREVICES
 
-    def __init__(
-        self,
-        sweep: Sweep,
-        craft: Spacecraft,
-        settings: Settings,
-        basis: Spectral,
-        tolerances: Mapping[str, float],
-    ) -> None:
-        breadth = scene_of(craft).breadth
-        direct = Tracer(craft, replace(settings, component="direct", pixel=breadth / 100))
+    def __init__(self, whole: Source, basis: Spectral, tolerances: Mapping[str, float]) -> None:
+        sweep, settings, breadth = whole.sweep, whole.settings, whole.scene.breadth
+        direct = Tracer(sweep.craft, replace(settings, component="direct", pixel=breadth / 100))
         with sweep.quietly():
             lit = sweep.samples(direct, basis.spread(16, 0.1))["area"].mean()
         lit = max(lit, lit_area(direct.scene) / 20)  # so coarse a pixel may miss a small body on long booms
@@ -52,18 +41,18 @@ class MissedByTable(Component):
         pixel = math.sqrt(
             PATHS_IN_A_PIXEL * lit * len(suns) / _paths(direct, max(variety, IN_A_CONE), tolerances)
         )
-        pixel = float(
-            np.clip(pixel, breadth * 1e-5, breadth / max(COARSEST_PIXELS_ACROSS, 5 * direct.stride))
-        )
+        pixel = float(np.clip(pixel, breadth * 1e-5, whole.coarsest))
         lighting = Lighting(tuple(map(tuple, suns.tolist())), pixel)
         own = replace(settings, component="diffuse", diffuse_density=PATHS_IN_A_PIXEL, diffuse_table=lighting)
-        super().__init__(sweep, craft, own, basis, Sampling(grid, pixel))
+        super().__init__(Source(sweep, own, whole.suns), basis, Sampling(grid, pixel), settings.degree)
+        self.trial = Sampling(grid, pixel)  # the table's own, whether allowed or not
 
     def _fit(self, sampling: Sampling) -> Fit:
         if self.fits:
             return super()._fit(sampling)
-        one, other = self.tracer.missed_by_table()
+        one, other = self.source.tracer(sampling.pixel).missed_by_table()
         noise = self.channels.totals((one - other) ** 2).mean(axis=0)
+        self.source.note_noise(sampling.pixel, noise)
         return Fit(*sampling, self.basis.coefficients(one + other, sampling.grid), noise, len(one))
 
 

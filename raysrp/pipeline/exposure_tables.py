@@ -44,12 +44,11 @@ def light_on(
     points: Points, scene: Scene, sources: Vectors, angles: Mapping[str, Array]
 ) -> Iterator[tuple[Array, Vectors]]:
     """For each source, in its own pose: the points' lit fractions, and their normals."""
-    motions = scene.linkage.from_rest(sources, angles)
-    starts = np.flatnonzero(np.append(True, np.diff(motions, axis=0).any(axis=(1, 2, 3))))
-    for pose, alike in zip(scene.poses(motions[starts]), np.split(sources, starts[1:]), strict=True):
-        moved = posed(points, scene, pose)
-        for source in alike:
-            yield lit_fractions(moved, scene, pose, source), moved.normals
+    before = None
+    for source, pose in zip(sources, scene.poses(scene.linkage.from_rest(sources, angles)), strict=True):
+        if pose is not before:
+            moved, before = posed(points, scene, pose), pose
+        yield lit_fractions(moved, scene, pose, source), moved.normals
 
 
 def exposure_table(points: Points, faces: Array, scene: Scene, poses: Poses, divisions: int) -> ExposureTable:

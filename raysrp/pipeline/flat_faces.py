@@ -13,14 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from raysrp.base.arrays import Array, Rows, Vector, Vectors
-from raysrp.base.directions import unit
+from raysrp.base.channels import Channels
+from raysrp.base.directions import axes_about, unit
 from raysrp.light.loads import Tracer
 from raysrp.light.optics import LAMBERTIAN, SPECULAR
 from raysrp.light.surface_points import lit_fractions, points_on
+from raysrp.series.harmonics import Harmonics
 from raysrp.series.legendre import cut_ramp
-from raysrp.series.rings import fit_rings, ring_directions
+from raysrp.series.spectral import OnSphere
+from raysrp.spacecraft.craft import Spacecraft
 
 POINTS, MOST_FACES, SMALLEST = 8000, 100, 0.002  # the last is a fraction of the whole area
+DEGREE = 64  # the last that a gas leaves, at a speed ratio of 20
 _GRAZING, _AZIMUTHS, _POINTS_A_FACE = math.radians(2), 12, 150
 
 
@@ -52,13 +56,34 @@ class FlatFaces(NamedTuple):
             [-force.reshape(len(flow), -1), -torque.reshape(len(flow), -1), lit.sum(axis=1)]
         )
 
-    def harmonics(self, degree: int) -> Array:
-        """Ramps that are cut off past the degree leave a grid nothing to alias."""
-        ramp = partial(cut_ramp, degree=degree + 1)
-        return fit_rings(self.values(ring_directions(degree + 2), ramp), degree + 2)[..., :-2, :-2]
+
+class OverFlatFaces(OnSphere):
+    """Its coefficients hold only what the flat faces leave. Its series has them back."""
+
+    highest_degree = DEGREE
+
+    def __init__(self, tracer: Tracer, craft: Spacecraft) -> None:
+        self.faces = _flat_faces_of(tracer, craft.center_of_mass)
+        # Ramps that are cut off past the degree leave a grid nothing to alias.
+        smooth = self.faces.values(self.directions(DEGREE + 2), partial(cut_ramp, degree=DEGREE + 1))
+        self._exact = super().coefficients(smooth, DEGREE + 2)[: self.terms(DEGREE)]
+
+    def coefficients(self, values: Rows, degree: int) -> Rows:
+        return super().coefficients(values - self.faces.values(self.directions(degree)), degree)
+
+    def series(self, coefficients: Rows, channels: Channels) -> Harmonics:
+        return super().series(self._with_faces(coefficients), channels)
+
+    def mean_squares(self, coefficients: Rows) -> Array:
+        return super().mean_squares(self._with_faces(coefficients))
+
+    def _with_faces(self, coefficients: Rows) -> Rows:
+        whole = self._exact.copy()
+        whole[: len(coefficients)] += coefficients[: len(whole)]
+        return whole
 
 
-def flat_faces_of(tracer: Tracer, centre_of_mass: Vector) -> FlatFaces:
+def _flat_faces_of(tracer: Tracer, centre_of_mass: Vector) -> FlatFaces:
     """The largest sets of triangles with one normal and one material, with the joints at rest."""
     scene, corners = tracer.scene, tracer.scene.vertices[tracer.scene.faces]
     areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1) / 2
@@ -84,6 +109,5 @@ def flat_faces_of(tracer: Tracer, centre_of_mass: Vector) -> FlatFaces:
 
 
 def _grazing(normal: Vector) -> Vectors:
-    one = unit(np.cross(normal, np.eye(3)[np.abs(normal).argmin()]))
     turns = math.tau * (np.arange(_AZIMUTHS)[:, None] + 0.3) / _AZIMUTHS
-    return unit(np.cos(turns) * one + np.sin(turns) * np.cross(normal, one) + _GRAZING * normal)
+    return unit(np.hstack([np.cos(turns), np.sin(turns), 0 * turns + _GRAZING]) @ axes_about(normal))

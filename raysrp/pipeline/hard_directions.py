@@ -5,7 +5,6 @@ lines.
 """
 
 import math
-from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
@@ -44,13 +43,9 @@ def hard_directions(craft: Spacecraft, on_circle: bool = False, region: Region =
     return suns[region.beyond(suns) == 0]
 
 
-def hard_checks(
-    sweep: Sweep, craft: Spacecraft, tracer: Tracer, pose: Sequence[float] = (), on_circle: bool = False
-) -> Samples:
-    """With the tracer's free joints at `pose`."""
-    suns = hard_directions(craft, on_circle)
+def hard_checks(sweep: Sweep, craft: Spacecraft, tracer: Tracer, on_circle: bool = False) -> Samples:
     with sweep.quietly():
-        return sweep.samples(tracer, suns, np.tile(pose, (len(suns), 1)) if len(pose) else None)
+        return sweep.samples(tracer, hard_directions(craft, on_circle))
 
 
 def _large_faces(craft: Spacecraft) -> Vectors:

@@ -12,17 +12,21 @@ from raysrp.light.emission import Emission
 from raysrp.light.loads import Tracer
 from raysrp.light.optics import with_changed_specular
 from raysrp.light.scene import scene_of
-from raysrp.physics.linkage import Linkage
-from raysrp.pipeline.free_angles import fit_free
+from raysrp.pipeline.apart import Apart
+from raysrp.pipeline.fitter import Fitted
+from raysrp.pipeline.goals import blurred_goal, moving_joints, outside_a_region
 from raysrp.pipeline.heat_stores import heat_stores_of
+from raysrp.pipeline.jointed import fit_jointed
 from raysrp.pipeline.optics_table import optics_table
+from raysrp.record.accuracy import difference, measure
+from raysrp.record.errors import Figures
 from raysrp.record.parameters import Emitters, MaterialOptics
-from raysrp.record.record import Record
+from raysrp.record.record import Checks, Record
+from raysrp.series.jointed import Jointed
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.spacecraft.surface import Surface
 from raysrp.sweep.runner import Sweep
 
-HELD_DEGREE, HELD_PIXELS_ACROSS = 6, 200  # a planet's disc smooths the model, and is a small correction
 SPECULAR_CHANGE, CHANGED_DIRECTIONS, CHANGED_PIXELS_ACROSS = 0.2, 12, 400
 
 
@@ -33,42 +37,85 @@ def with_scope(craft: Spacecraft, settings: Settings) -> Settings:
         if settings.sensitivities:
             raise RaysrpError(f"a {settings.basis} model holds no sensitivities. Choose another basis.")
         return settings
-    moves = bool(settings.free) or any(link.hinge for link in surface.linkage.links)
+    moves = bool(settings.free or surface.linkage.tracking)
     bands = ("visible", "infrared") if surface.has_infrared else ("visible",)
-    return replace(settings, bands=bands, emitters=moves and bool(surface.emitters))
+    is_traced = moves and bool(surface.emitters) and not _turn_with_untracked(surface, settings)
+    return replace(settings, bands=bands, emitters=is_traced)
 
 
-def add_radiation_data(
-    sweep: Sweep, craft: Spacecraft, settings: Settings, record: Record, of_plates: Array
-) -> Record:
+def _needs_untracked(surface: Surface, settings: Settings) -> bool:
+    tracks = bool({*surface.linkage.tracking} - {*settings.free})
+    return (
+        tracks and settings.basis in ("sh", "adaptive") and (surface.has_infrared or settings.has_tolerance)
+    )
+
+
+def _turn_with_untracked(surface: Surface, settings: Settings) -> bool:
+    """An emitter on a tracking joint spins where the Sun crosses its axis. No series in the Sun holds it."""
+    chains = [surface.linkage.chain(one.link, ()) for one in surface.emitters]
+    return settings.has_tolerance and any(chains) and _needs_untracked(surface, settings)
+
+
+def add_radiation_data(sweep: Sweep, settings: Settings, record: Record, of_plates: Array) -> Record:
     """`of_plates` is the material of each of the record's plates."""
-    surface = surface_of(craft)
-    links = surface.linkage.links
-    tracking = [link.name for link in links if link.hinge and link.name not in settings.free]
-    moving = tuple(dict.fromkeys([*settings.free, *tracking]))
-    if tracking and surface.has_infrared and len(moving) <= 2 and settings.basis in ("sh", "adaptive"):
-        pixel = max(settings.pixel or 0, craft.size / HELD_PIXELS_ACROSS)
-        rough = settings.only_tracing(
-            free=moving, emitters=False, pixel=pixel, reflection_stride=1, degree=HELD_DEGREE
-        )
-        if rough.follows_all_light:  # the later light is a hundredth of that small correction
-            rough = replace(rough, reflections=2, diffuse_rays=0)
-        record = replace(record, held=fit_free(sweep, craft, rough, record, checked=False)[0])
-    turns_emitters = bool(tracking and surface.emitters and not settings.emitters)
-    if (
-        settings.free
-        or record.held
-        or (tracking and not record.plates)
-        or turns_emitters
-        or (tracking and surface.linkage.moments)
-    ):
-        record = replace(record, linkage=Linkage(links, [], surface.linkage.moments))
+    craft, surface = sweep.craft, surface_of(sweep.craft)
+    if _needs_untracked(surface, settings):
+        record = _with_untracked(sweep, settings, record)
+    tracks = bool({*surface.linkage.tracking} - {*settings.free})
+    are_traced = settings.emitters or _turn_with_untracked(surface, settings)
+    turns_emitters = tracks and bool(surface.emitters) and not are_traced
+    needs_poses = record.untracked or not record.plates or surface.linkage.moments or turns_emitters
+    if settings.free or (tracks and needs_poses):
+        record = replace(record, linkage=surface.linkage)
     if surface.emitters:
         emitters, riding = emitters_of(craft, settings), np.array([one.link for one in surface.emitters])
         record = replace(record, emitters=replace(emitters, links=riding) if turns_emitters else emitters)
+        if not (are_traced or tracks):
+            record = replace(
+                record, errors=replace(record.errors, emitters=emitter_errors(emitters, craft, settings))
+            )
     if settings.sensitivities:
         record = replace(record, optics=replace(_measured(sweep, craft, record), of_plates=of_plates))
     return replace(record, heat=heat_stores_of(craft, settings.free))
+
+
+def _with_untracked(sweep: Sweep, settings: Settings, record: Record) -> Record:
+    """The series for a planet, whose light comes from every side while the joints follow the Sun."""
+    surface = surface_of(sweep.craft)
+    own = outside_a_region(settings) if settings.region else settings
+    own = replace(own, emitters=_turn_with_untracked(surface, settings))
+    joints = moving_joints(surface.linkage, settings.free)
+    goal, tracing = (
+        blurred_goal(own, len(joints)),
+        own.only_tracing(pixel=None, first_hits="auto", reflection_stride=None),
+    )
+    fitted = fit_jointed(Apart(sweep, tracing, joints, goal), goal)
+    assert isinstance(fitted.series, Jointed)
+    errors = replace(
+        record.errors, planet=planet_errors(fitted), emitters=_measured_errors(fitted, "emitted_")
+    )
+    return replace(record, untracked=fitted.series, errors=errors)
+
+
+def planet_errors(fitted: Fitted) -> Figures:
+    infrared = _measured_errors(fitted, "infrared_")
+    return {**_measured_errors(fitted, ""), **{f"infrared_{name}": one for name, one in infrared.items()}}
+
+
+def _measured_errors(fitted: Fitted, prefix: str) -> Figures:
+    """Of the force and the torque whose channels start so, if there are any."""
+    verdict = fitted.verdict
+    figures = measure(fitted.series, Checks(verdict.one, verdict.mean), verdict.unseen_by_channel)
+    return {name: figures[prefix + name] for name in ("force", "torque") if prefix + name in figures}
+
+
+def emitter_errors(emitters: Emitters, craft: Spacecraft, settings: Settings) -> Figures:
+    """At rest, against as many other rays. Both have noise, so that overstates it."""
+    other = emitters_of(craft, replace(settings, jitter=True, repeat=1)).at_rest
+    return {
+        name: difference(emitters.at_rest[:, k : k + 3], other[:, k : k + 3])
+        for name, k in (("force", 0), ("torque", 3))
+    }
 
 
 def emitters_of(craft: Spacecraft, settings: Settings) -> Emitters:
@@ -100,10 +147,10 @@ def _measured(sweep: Sweep, craft: Spacecraft, record: Record) -> MaterialOptics
     if record.has_noisy_checks:  # its checks are too noisy for a difference
         settings = replace(
             settings,
-            pixel=min(record.settings["pixel"], craft.size / CHANGED_PIXELS_ACROSS),
+            pixel=min(record.settings["pixel"], scene_of(craft).breadth / CHANGED_PIXELS_ACROSS),
             diffuse_density=1.0,
         )
-        some = sweep.samples(Tracer(craft, settings), some.suns)
+        some = sweep.samples(Tracer(craft, settings), some.suns, some.angles)
     change = optics.coordinates(changed)[0] - optics.coordinates(optics.values)[0]
     predicted = some["force"] + change @ some["force_by_optics"].reshape(len(some.suns), -1, 3)
     tracer = Tracer(craft, settings, moved)

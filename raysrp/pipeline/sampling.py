@@ -1,5 +1,6 @@
 """Sampling and fitting at a given degree and pixel size."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,12 @@ QUICK_SECONDS, FEWEST_PIXELS_ACROSS, PIXELS_PER_GRID_STEP = 0.002, 200, 6
 def check_request(settings: Settings) -> None:
     """What no single setting can tell."""
     degree, grid = settings.degree, settings.grid
+    if settings.free and (settings.basis != "sh" or settings.max_error):
+        raise RaysrpError("a model over free angles has a basis of its own. Leave out basis and max_error.")
+    if isinstance(settings.angles, Mapping) and (
+        both := [name for name in settings.free if name in settings.angles]
+    ):
+        raise RaysrpError(f"joint {both[0]!r} is both free and given an angle. Choose one.")
     if settings.region:
         if not settings.has_tolerance or settings.max_error:
             raise RaysrpError("a region says where a tolerance holds. Give tolerance, and no max_error.")

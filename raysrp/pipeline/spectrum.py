@@ -11,11 +11,12 @@ import numpy as np
 
 from raysrp.base.arrays import Array, Rows
 from raysrp.base.channels import Channels
-from raysrp.series.spectral import Spectral
+from raysrp.series.spectral import Terms
 
 # Measured on real meshes, against far finer fits:
 ALIASING = 0.5  # the squared error that comes back into a fit from what it cannot hold, over the latter's own
 NOISE_SIGMA = 0.3  # the standard error of a measured noise, over that noise
+HALF_AT = 4.5  # the degree that leaves half of the mean square of an interaction
 _CLEAR = 1.0  # standard errors, past which a degree stands out from the noise
 _PRIOR_TERMS = 3.0  # a kind of term counts as average until so many show otherwise
 _WEAKEST = 0.05  # of the average, that any kind counts as
@@ -35,6 +36,10 @@ OF_EDGES = TailLaw(1.4, 3, 8.0)  # one edge of a shadow alone would give 1.5
 OF_CREVICES = TailLaw(0.85, 1, 0.3, 2)
 
 
+# Of what bodies do to each other. The fits that can be afforded end before an edge's law sets in.
+OF_SHADOWS = TailLaw(1.25, 3, 8.0)
+
+
 class Fit(NamedTuple):
     """From one trace of each direction of a grid."""
 
@@ -43,13 +48,31 @@ class Fit(NamedTuple):
     coefficients: Rows
     noise: Array  # of one trace
     directions: int
+    tail: Array | None = None  # what lies past its degrees, if its samples are enough to show that
+
+
+class Guess:
+    """Stands in for the spectrum of a quantity that has not been fitted yet, and has this mean square."""
+
+    def __init__(self, size: Array, basis: Terms) -> None:
+        self.size, self._basis = size, basis
+
+    def errors(self, highest_degree: int, grid: int = -1, noises: Array | None = None) -> Array:
+        if noises is None:
+            return self.size
+        return self.tail(degree := min(grid, highest_degree)) + noises * self._basis.terms(degree)
+
+    def tail(self, degree: int, decay: float | None = None) -> Array:
+        return self.size / (1 + (degree / HALF_AT) ** (2 * (decay or OF_SHADOWS.decay)))
 
 
 class Spectrum:
     """The fits' mean, with each weighted by its precision. So no earlier fit is wasted."""
 
-    def __init__(self, fits: Sequence[Fit], basis: Spectral, channels: Channels, tail_law: TailLaw) -> None:
-        self.tail_law = tail_law
+    def __init__(
+        self, fits: Sequence[Fit], basis: Terms, channels: Channels, tail_law: TailLaw, blur: float = 0.0
+    ) -> None:
+        self.tail_law, self._blur = tail_law, blur * basis.blur_scale
         self.basis, self.channels, self.grid = basis, channels, max(fit.grid for fit in fits)
         self._terms = basis.terms_by_degree(self.grid)[:, None]
         self._widths = np.array([*channels.widths.values()])
@@ -78,7 +101,13 @@ class Spectrum:
         return np.vstack([self.signal, self._law(np.arange(self.grid + 1, degree + 1))])
 
     def tail(self, degree: int, decay: float | None = None) -> Array:
-        """What lies past that degree."""
+        """What lies past that degree, after any blur."""
+        if not self._blur:
+            return self._sharp_tail(degree, decay)
+        degrees = np.arange(degree + 1, 4 * degree + 40)
+        return (self._power(degrees[-1])[degrees] * self._after_blur(degrees)).sum(axis=0)
+
+    def _sharp_tail(self, degree: int, decay: float | None = None) -> Array:
         last, decay = max(degree, self.grid), decay or self.tail_law.decay
         next_two = self._law(np.array([last + 1, last + 2]), decay).mean(axis=0)
         beyond = next_two * ((last + 2) / (last + 1)) ** (2 * decay + 1) * (last + 1) / (2 * decay)
@@ -94,9 +123,14 @@ class Spectrum:
             precision = precision + further[:, None] * (np.arange(degree + 1) <= grid)[:, None]
         clarity = precision * (power / self.basis.terms_by_degree(degree)[:, None])
         groups = zip(self._shares, self._strengths[:, np.arange(degree + 1) % 2], strict=True)
+        power = power * self._after_blur(np.arange(degree + 1))
         return self.tail(degree) + sum(
             (share * strength * power / (1 + strength * clarity)).sum(axis=-2) for share, strength in groups
         )
+
+    def _after_blur(self, degrees: Array) -> Array:
+        """The fraction of their power that is left."""
+        return np.exp(-degrees * (degrees + 1) * self._blur**2)[:, None]
 
     def _weigh_symmetries(self) -> None:
         """How strong each kind of term is in each column, beside the mean of its degree and channel."""
@@ -123,7 +157,7 @@ class Spectrum:
 
     def _aliasing(self, grid: int) -> Array:
         """In each term."""
-        return ALIASING * self.tail(grid) / self.basis.terms(grid)
+        return ALIASING * self._sharp_tail(grid) / self.basis.terms(grid)
 
     def _law(self, degrees: Array, decay: float | None = None) -> Array:
         """The power that the tail gives these degrees. The odd and the even ones each have their own."""
@@ -150,6 +184,8 @@ class Spectrum:
         spurious = self._terms / self._precision
         measured = np.add.reduceat(self.channels.totals(self._coefficients**2), starts) - spurious
         self._fit_tail(measured, spurious)
+        if (tail := max(fits, key=lambda fit: fit.grid).tail) is not None:
+            self._amplitudes *= tail / (self._sharp_tail(self.grid) + 1e-300)
 
         # Where the noise hides a degree's own power, the tail's stands in.
         law, seen = self._law(np.arange(self.grid + 1)), measured.clip(0)

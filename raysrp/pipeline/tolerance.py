@@ -1,140 +1,107 @@
-"""Sunlight to a tolerance: which components the fitter gets, in which basis, and what a model keeps of it."""
+"""Sunlight through the fitter: to a tolerance, or over free joints; and what a model keeps of the fit."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from raysrp.base.arrays import Array
-from raysrp.base.channels import BANDS, Samples
-from raysrp.base.errors import RaysrpError
+from raysrp.base.arrays import Vectors
+from raysrp.base.channels import Samples
 from raysrp.base.region import EVERYWHERE, Region
 from raysrp.base.settings import Settings
-from raysrp.light.cost import lit_area
-from raysrp.light.scene import scene_of
-from raysrp.pipeline.allocation import Allowed
-from raysrp.pipeline.components import Component, Sampling
-from raysrp.pipeline.diffuse import MissedByTable
-from raysrp.pipeline.fitter import Fitted, Fitter, Goal
+from raysrp.pipeline.apart import Apart
+from raysrp.pipeline.fitter import Fitted
+from raysrp.pipeline.goals import asked_goal, free_joints, goal_or_default, outside_a_region
 from raysrp.pipeline.hard_directions import hard_directions
-from raysrp.pipeline.judging import Verdict, checks_at
-from raysrp.record.accuracy import BALANCED
+from raysrp.pipeline.jointed import fit_jointed
+from raysrp.pipeline.judging import Verdict
+from raysrp.pipeline.rigid import fit_rigid
+from raysrp.pipeline.whole import Goal, Sum
 from raysrp.record.errors import Figure, Figures
 from raysrp.record.record import Checks, Record
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.bases import BASES
 from raysrp.series.in_region import InRegion
 from raysrp.series.interface import Series
-from raysrp.series.spectral import OnCircle, OnSphere, Spectral
-from raysrp.spacecraft.craft import Spacecraft
+from raysrp.series.jointed import Jointed
+from raysrp.series.spectral import OnCircle
+from raysrp.spacecraft.craft import surface_of
 from raysrp.sweep.runner import Sweep
 
-TRIAL_DEGREES, TRIAL_PIXELS = {None: 12, "diffuse": 4}, 600  # the latter are lit ones
-DIFFUSE_RAYS = 4.0  # for each pixel of that component, unless the user has set them
-OUTSIDE_TOLERANCE, OUTSIDE_FACTOR = 0.01, 3.0  # of the force beyond a region: at least, and over that within
 FEWEST_OUTSIDE = 16  # checks
 
 
-def fit_to_tolerance(
-    sweep: Sweep, craft: Spacecraft, settings: Settings, record: Record
-) -> tuple[Series, Record, str]:
+def fit_sunlight(sweep: Sweep, settings: Settings, record: Record) -> tuple[Series, Record, str]:
     """The series, its record, and the cause to name if it has missed a tolerance."""
-    settings = replace(settings, reflection_stride=settings.reflection_stride or 1, jitter=True)
-    asked = {"force": settings.tolerance, "torque": settings.torque_tolerance}
-    tolerances = {
-        BANDS[band] + name: value for band in settings.bands for name, value in asked.items() if value
-    }
-    used = {
-        name: getattr(settings, name) for name in ("tolerance", "torque_tolerance") if getattr(settings, name)
-    }
-    basis: Spectral = OnCircle() if settings.basis == "fourier" else OnSphere()
-    if region := settings.region:
-        loose = max(OUTSIDE_TOLERANCE, OUTSIDE_FACTOR * (settings.tolerance or 0))
-        outside, components = _fit(
-            sweep, craft, settings, basis, dict.fromkeys((BANDS[b] + "force" for b in settings.bands), loose)
-        )
-        record = _with_outside(record, outside, components, region)
-        basis = InRegion(region, outside.series, tolerances)
-        used["region"] = [*region.axis, region.low, region.high]
+    joints = free_joints(surface_of(sweep.craft).linkage, settings.free)
+    goal = goal_or_default(settings, len(joints)) if joints else asked_goal(settings)
+    if settings.chosen_degree is not None:
+        goal = Goal({"area": goal.tolerances["force"]})
+    apart, region = Apart(sweep, settings, joints, goal) if joints else None, settings.region
 
-    fitted, components = _fit(sweep, craft, settings, basis, tolerances)
-    verdict, channels = fitted.verdict, fitted.series.channels
-    if isinstance(series := fitted.series, Adaptive):
-        samples = Samples(series.suns, series.knot_values, channels)
-    else:
-        fullest = basis.series(fitted.fullest, channels)
+    def fit(goal: Goal, outside: Series | None = None) -> Fitted:
+        if apart:
+            return fit_jointed(apart, goal, (region, outside) if isinstance(outside, Jointed) else None)
+        if outside:
+            return fit_rigid(sweep, settings, goal, InRegion(region, outside, goal.tolerances))
+        return fit_rigid(sweep, settings, goal, OnCircle() if settings.basis == "fourier" else None)
+
+    used = {name: value for name in ("tolerance", "torque_tolerance") if (value := getattr(settings, name))}
+    outside = fit(asked_goal(outside_a_region(settings))) if region else None
+    if outside:
+        record, used["region"] = (
+            _with_outside(record, outside, region),
+            [*region.axis, region.low, region.high],
+        )
+    series, whole, verdict, obstacle = fitted = fit(goal, outside.series if outside else None)
+    if isinstance(series, Adaptive):
+        record = replace(record, samples=Samples(series.suns, series.knot_values, series.channels))
+    elif isinstance(whole, Sum):
+        fullest = whole.basis.series(whole.fullest(), series.channels)
         used["grid"] = grid = BASES[settings.basis].default_grid(fullest.degree or 0)
         # The components have unlike grids, so the file keeps their sum in place of the traces.
-        samples = BASES[settings.basis].sampled(fullest, grid)
-    hard = hard_directions(craft, settings.basis == "fourier", region or EVERYWHERE)
-    with sweep.quietly():
-        hard_checks = checks_at(hard, verdict.tracer, components)[1]
-    pixel = Figure(math.sqrt(fitted.noise[0]), 0.0)
+        record = replace(record, samples=BASES[settings.basis].sampled(fullest, grid))
+
+    first = whole.components[0]
+    tracer = whole.sources[0].tracer(first.fits[-1].pixel if first.fits else first.trial.pixel)
+    components = [one for own in (whole, *(apart.sums if apart else ())) for one in own.components]
+    used["traced_directions"] = sum(fit.directions for one in components for fit in one.fits)
+    hard = _hard_checks(
+        fitted, hard_directions(sweep.craft, settings.basis == "fourier", region or EVERYWHERE)
+    )
+    noise = sum(one.spectrum.noise(one.allowed.degree)[0] for one in whole.components if one.fits)
     record = replace(
         record,
-        settings=components[0].tracer.recorded_settings()
-        | used
-        | {"diffuse_rays": int(settings.diffuse_rays)}
-        | {"traced_directions": fitted.traced},
-        errors=replace(record.errors, sunlight=_foretold(verdict), pixel=pixel),
-        samples=samples,
-        checks=Checks(verdict.one, verdict.mean, hard_checks),
+        settings=tracer.recorded_settings() | used | {"diffuse_rays": int(settings.diffuse_rays)},
+        errors=replace(record.errors, sunlight=_foretold(verdict), pixel=Figure(math.sqrt(noise), 0.0)),
+        checks=Checks(verdict.one, verdict.mean, hard),
     )
-    return series, record, fitted.obstacle
+    return series, record, obstacle if settings.has_tolerance else ""
 
 
-def _fit(
-    sweep: Sweep, craft: Spacecraft, settings: Settings, basis: Spectral, tolerances: Mapping[str, float]
-) -> tuple[Fitted, list[Component]]:
-    """With its components: the light that is not scattered, and any diffuse light."""
-    scene = scene_of(craft)
-    allowed = Allowed(scene, settings, basis)
-
-    def component(own: Settings) -> Component:
-        pixel = allowed.nearest(math.sqrt(lit_area(scene) / TRIAL_PIXELS * (own.diffuse_density or 1)))
-        return Component(
-            sweep, craft, own, basis, Sampling(TRIAL_DEGREES[own.component] * basis.trial_scale, pixel)
-        )
-
-    # What diffuse light goes on to do is the same for every Sun, unless joints follow it.
-    if settings.follows_all_light and settings.diffuse_rays == 1 and len(scene.body_links) == 1:
-        missed = MissedByTable(sweep, craft, settings, basis, tolerances)
-        components = [component(replace(settings, diffuse_table=missed.settings.diffuse_table)), missed]
-    else:
-        density = DIFFUSE_RAYS if settings.diffuse_rays == 1 else None
-        components = [component(replace(settings, diffuse_rays=0))]
-        if settings.diffuse_rays:
-            components.append(component(replace(settings, component="diffuse", diffuse_density=density)))
-    channels = components[0].channels
-
-    def floors(sizes: Array) -> Array:
-        if not sizes[0]:
-            raise RaysrpError(
-                "the mesh is edge-on to every Sun direction traced, so it has no force. Check its axes."
-            )
-        return (
-            np.array([name.endswith("torque") for name in channels])
-            * sizes[0]
-            * (BALANCED * scene.breadth) ** 2
-        )
-
-    return Fitter(components, allowed, Goal(tolerances, floors)).fit(), components
+def _hard_checks(fitted: Fitted, suns: Vectors) -> Samples:
+    """With any free joints at rest."""
+    series, checker = fitted.series, fitted.verdict.checker
+    rest = [*series.rest.values()] if isinstance(series, Jointed) else []
+    with checker.source.sweep.quietly():
+        return checker.at(np.hstack([suns, np.tile(rest, (len(suns), 1))]), series)[1]
 
 
 def _foretold(verdict: Verdict) -> Figures:
     """Only what the checks do not show. `measure_errors` adds the rest."""
-    unseen = zip(verdict.one.channels, verdict.unseen, strict=True)
-    return {name: Figure(0.0, 0.0, unseen=math.sqrt(error)) for name, error in unseen}
+    return {
+        name: Figure(0.0, 0.0, unseen=rms)
+        for name, rms in verdict.unseen_by_channel.items()
+        if not name.startswith("emitted_")
+    }
 
 
-def _with_outside(record: Record, outside: Fitted, components: list[Component], region: Region) -> Record:
+def _with_outside(record: Record, outside: Fitted, region: Region) -> Record:
     """With the checks that lie outside the region. If hardly any do, all stand in for them."""
     verdict = outside.verdict
     beyond = np.flatnonzero(region.beyond(verdict.one.suns))
     rows = beyond if len(beyond) >= FEWEST_OUTSIDE else slice(None)
-    with components[0].sweep.quietly():
-        hard = checks_at(hard_directions(components[0].craft), verdict.tracer, components)[1]
+    hard = _hard_checks(outside, hard_directions(verdict.checker.source.sweep.craft))
     return replace(
         record,
         errors=replace(record.errors, outside=_foretold(verdict)),

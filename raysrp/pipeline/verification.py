@@ -1,8 +1,9 @@
 """From a fitted series to a model that knows its errors."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
-from raysrp.base.errors import RaysrpError
+from raysrp.base.errors import RaysrpError, warn
 from raysrp.model.budget import is_balanced, shortfalls
 from raysrp.model.model import Model, errors_of
 from raysrp.record.accuracy import measure_errors
@@ -27,28 +28,27 @@ def verified_model(series: Series, record: Record, check: bool) -> Model:
     return Model(series, replace(record, errors=errors))
 
 
-def missed(model: Model, obstacle: str) -> ToleranceError:
-    errors = errors_of(model)
-    if "max_error" in model.settings:
-        return ToleranceError(
-            f"the max_error of {model.settings['max_error']:g} was not reached: {obstacle}. The best "
-            f"model's worst error is {errors.largest_of_peak:.3g} of the peak force. "
+def report_shortfalls(model: Model, obstacles: Mapping[str, str]) -> None:
+    """`obstacles` are the causes, for sunlight and for drag. What a user did not ask for only warns."""
+    if "max_error" in model.settings and obstacles["sunlight"]:
+        raise ToleranceError(
+            f"the max_error of {model.settings['max_error']:g} was not reached: {obstacles['sunlight']}. The "
+            f"best model's worst error is {errors_of(model).largest_of_peak:.3g} of the peak force. "
             "Allow a larger error, or a finer pixel.",
             model,
         )
-    channel, setting = next(iter(shortfalls(model).items()))
-    lead = f"the {setting} of {model.settings[setting]:g} was not reached"
-    if setting == "torque_tolerance" and is_balanced(model, channel):
-        return ToleranceError(
-            f"{lead}: this spacecraft is balanced: its torque is too small to measure an error against. The "
-            f"model's RMS torque error is {errors.sunlight[channel].rms:.2g} m³. Give its true centre of "
-            "mass, or leave out torque_tolerance.",
-            model,
-        )
-    degree = "" if model.degree is None else f", of degree {model.degree},"
-    return ToleranceError(
-        f"{lead}: {obstacle}. The best model{degree} has a relative RMS {channel.replace('_', ' ')} error of "
-        f"{errors.relative(channel):.3g}. Loosen the tolerance, or allow a higher degree or "
-        "a finer pixel.",
-        model,
-    )
+    for one in shortfalls(model):
+        is_sunlight = one.source == "sunlight"
+        if is_sunlight and one.setting == "torque_tolerance" and is_balanced(model, one.channel):
+            raise ToleranceError(
+                f"{one.lead}: this spacecraft is balanced: its torque is too small to measure an error "
+                f"against. The model's RMS torque error is {one.figure.rms:.2g} m³. Give its true centre of "
+                "mass, or leave out torque_tolerance.",
+                model,
+            )
+        if one.source in obstacles:
+            degree = f", of degree {model.degree}," * (is_sunlight and model.degree is not None)
+            remedy = "Loosen the tolerance" + ", or allow a higher degree or a finer pixel" * is_sunlight
+            best = f"The best model{degree} has a {one.error}"
+            raise ToleranceError(f"{one.lead}: {obstacles[one.source]}. {best}. {remedy}.", model)
+        warn(f"{one.lead}: it has a {one.error}.")

@@ -11,9 +11,9 @@ from raysrp.base.channels import Samples
 from raysrp.record.errors import Budget, Errors, Figure, Figures
 from raysrp.record.record import Checks, Record
 from raysrp.series.interface import Series
-from raysrp.series.jointed import Jointed, Posed
+from raysrp.series.jointed import in_pose
 
-BALANCED = 1e-5  # of the diagonal: an RMS lever arm below this leaves no torque to measure an error against
+BALANCED = 1e-5  # of the breadth: an RMS lever arm below this leaves no torque to measure an error against
 
 
 def difference(values: Rows, reference: Rows) -> Figure:
@@ -43,44 +43,49 @@ def size_without_noise(one: Rows, mean: Rows) -> float:
     return mean_square_without_noise(0 * one, one, mean)[0]
 
 
+def noisy_figure(values: Rows, one: Rows, mean: Rows, unseen: float | None = None) -> Figure:
+    """The noise of the traces is taken out, the fit's stays in, and the `unseen` RMS is added."""
+    rms = math.sqrt(mean_square_without_noise(values, one, mean)[0] + (unseen or 0.0) ** 2)
+    figure, size = difference(values, mean), size_without_noise(one, mean)
+    return Figure(rms, figure.largest, rms / math.sqrt(size) if size else figure.relative, unseen)
+
+
 def measure(series: Series, checks: Checks, unseen: Mapping[str, float] | None = None) -> dict[str, Figure]:
-    """By channel. Any noise of the checks is taken out, the fit's stays in, and `unseen` RMS is added."""
+    """By channel."""
     figures, (one, best, hard) = {}, (checks.one, checks.best, checks.hard)
     for name in (name for name in series.channels if name in best.channels):  # a table may lack some
-        values, blur = _values(series, name, best), 0.0
-        figure = difference(values, best[name])
+        values, more = _values(series, name, best), (unseen or {}).get(name, 0.0)
+        figure, noise = difference(values, best[name]), 0.0
         if checks.mean:
-            more, blur = (unseen or {}).get(name, 0.0), mean_square(one[name] - best[name])
-            rms = math.sqrt(mean_square_without_noise(values, one[name], best[name])[0] + more**2)
-            size = size_without_noise(one[name], best[name])
-            relative = rms / math.sqrt(size) if size else figure.relative
-            figure = Figure(rms, figure.largest, relative, more if more or name == "force" else None)
+            figure = noisy_figure(values, one[name], best[name], more if more or name == "force" else None)
+            noise = mean_square(one[name] - best[name])
         if hard and len(hard.suns) and name in hard.channels:
             # Noise is as likely to hide part of the worst error as to add to it.
-            worst = difference(_values(series, name, hard), hard[name]).largest + math.sqrt(blur / 2)
+            worst = difference(_values(series, name, hard), hard[name]).largest + math.sqrt(noise / 2)
             figure = replace(figure, largest=max(figure.largest, worst))
         figures[name] = figure
     return figures
 
 
 def _values(series: Series, name: str, at: Samples) -> Rows:
-    if isinstance(series, Jointed) and at.angles is not None:
-        return Posed(series, at.angles).values(name, at.suns)
-    return series.values(name, at.suns)
+    return in_pose(series, at.angles).values(name, at.suns)
 
 
 def measure_errors(series: Series, record: Record) -> Errors:
     """The record's errors for this series. What its checks cannot tell is carried over."""
     old, checks, outside = record.errors, record.checks, record.outside_checks
-    errors = Errors(planet=old.planet, drag=old.drag, change=old.change)
+    errors = Errors(planet=old.planet, drag=old.drag, emitters=old.emitters, change=old.change)
     if not checks:
         return errors
     own = measure(series, checks, _unseen(old.sunlight))
     pixel, truncation = _by_cause(series, checks, own["force"], old.pixel)
     has_peak = "max_error" in record.settings and series.basis == "adaptive"
+    whole = own | {name: own[name].plus(one) for name, one in old.inherited.items() if name in own}
+    emitted = {name: whole.pop(key) for name in ("force", "torque") if (key := f"emitted_{name}") in whole}
     errors = replace(
         errors,
-        sunlight=own | {name: own[name].plus(one) for name, one in old.inherited.items() if name in own},
+        sunlight=whole,
+        emitters=emitted or old.emitters,
         outside=measure(series, outside, _unseen(old.outside)) if outside else {},
         inherited=old.inherited,
         pixel=pixel,
@@ -93,7 +98,7 @@ def measure_errors(series: Series, record: Record) -> Errors:
         return errors
     of_series = math.hypot((truncation or own["force"]).relative or 0.0, budget.inherited_series or 0.0)
     of_pixel = (pixel.relative or 0.0) if pixel and checks.mean else budget.pixel
-    return replace(errors, budget=_with_totals(replace(budget, series=of_series, pixel=of_pixel), errors))
+    return replace(errors, budget=with_totals(replace(budget, series=of_series, pixel=of_pixel), errors))
 
 
 def _unseen(figures: Figures) -> dict[str, float]:
@@ -113,7 +118,7 @@ def _by_cause(
     return None, None
 
 
-def _with_totals(budget: Budget, errors: Errors) -> Budget:
+def with_totals(budget: Budget, errors: Errors) -> Budget:
     if budget.unchecked is None or budget.unchecked_torque is None:
         return budget
     return replace(

@@ -33,9 +33,7 @@ def held_pose(drag: DragSeries, angles: Any = None) -> dict[str, float]:
     """Of the joints that the drag depends on: at `angles`, or else as near to rest as their limits allow."""
     limits = drag.beams.limits if isinstance(drag.beams, Jointed) else {}
     rest = {link.name: link.angle for link in drag.linkage.links}
-    pose = {
-        name: float(np.clip(rest[name], *(ends or (-math.inf, math.inf)))) for name, ends in limits.items()
-    }
+    pose = {name: float(np.clip(rest[name], *ends or (None, math.inf))) for name, ends in limits.items()}
     given = {} if angles is None else checked_angles(angles, limits, 1)
     return pose | {name: float(angle[0]) for name, angle in given.items()}
 

@@ -22,8 +22,11 @@ def per_watt(
     """Shape (n, emitters, 3), in N/W or N·m/W. A traced series has channels for emitters that move."""
     if not (emitters := record.emitters):
         return np.zeros((len(suns), 0, 3))
-    if f"emitted_{quantity}" in series.channels and not at_rest:
-        values = in_pose(series, angles).values(f"emitted_{quantity}", suns)
+    channel = f"emitted_{quantity}"
+    if record.linkage and record.untracked and channel in record.untracked.channels:
+        series, angles = record.untracked, record.linkage.angles(suns, angles)
+    if channel in series.channels and not at_rest:
+        values = in_pose(series, angles).values(channel, suns)
         return values.reshape(len(suns), len(emitters.names), 3) * (1 / SPEED_OF_LIGHT)
     force, torque = emitters.at_rest[:, :3], emitters.at_rest[:, 3:]
     if record.linkage and len(emitters.links) and not at_rest:  # each turns rigidly with its part

@@ -57,6 +57,7 @@ class Errors:
     outside: Figures = field(default_factory=dict)  # beyond it
     planet: Figures = field(default_factory=dict)
     drag: Figures = field(default_factory=dict)
+    emitters: Figures = field(default_factory=dict)  # over power / c
     inherited: Figures = field(default_factory=dict)  # the part of `sunlight` from before it was frozen
     pixel: Figure | None = None  # with `truncation`, the force's error by cause
     truncation: Figure | None = None
@@ -75,7 +76,10 @@ class Errors:
 
 
 # The released keys, by field. Sunlight's have no prefix, so they are whatever the others leave.
-_PREFIXES = {name: f"{name}_" for name in ("outside", "planet", "drag", "inherited")} | {"sunlight": ""}
+_PREFIXES = {name: f"{name}_" for name in ("outside", "planet", "drag", "inherited")} | {
+    "emitters": "emitted_",
+    "sunlight": "",
+}
 _CAUSES = ("pixel", "truncation")
 _BUDGET = {one.name: f"budget_{one.name}" for one in fields(Budget)} | {
     "inherited_series": "inherited_budget_series"

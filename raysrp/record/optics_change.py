@@ -67,7 +67,7 @@ def change_optics(series: Series, record: Record, values: Array) -> tuple[Series
         samples=record.samples and mixed(record.samples),
         checks=record.checks and record.checks.map(mixed),
         outside_checks=record.outside_checks and record.outside_checks.map(mixed),
-        held=record.held and _mixed(record.held, optics, changes),
+        untracked=record.untracked and _mixed(record.untracked, optics, changes),
         plates=record.plates and _mixed(record.plates, optics, changes),
         heat=record.heat and record.heat.with_optics(optics, values),
         optics=replace(optics, values=values),
@@ -112,7 +112,8 @@ def _mixed(series: Any, optics: MaterialOptics, changes: list[Array]) -> Any:
         return Adaptive(series.tree, series.knot_values @ matrix.T, series.channels)
     if isinstance(series, Jointed):
         bodies = [body._replace(series=_mixed(body.series, optics, changes)) for body in series.bodies]
-        return Jointed(series.joints, bodies, np.tensordot(matrix, series.between, 1), series.channels)
+        mixed = [replace(one, coefficients=matrix @ one.coefficients) for one in series.interactions]
+        return series.with_terms(bodies, mixed)
     return type(series)(np.tensordot(matrix, series.coefficients, 1), series.channels)
 
 

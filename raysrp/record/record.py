@@ -89,7 +89,7 @@ class Record:
     optics: MaterialOptics | None = None
     tuning: Tuning | None = None
     linkage: Linkage | None = None  # kept where the model needs to know how its joints move
-    held: Jointed | None = None  # over the angles of the tracking joints, for light that is not the Sun's
+    untracked: Jointed | None = None  # with the tracking joints free too, for light that they do not follow
     heat: HeatStores | None = None
     drag: DragSeries | None = None
     attitude: str | None = None  # the name of the law that the spacecraft flies

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from raysrp.base import checks, limits
-from raysrp.base.arrays import Array, Vectors
+from raysrp.base.arrays import Vectors
 from raysrp.base.channels import Samples
 from raysrp.base.constants import SPEED_OF_LIGHT
 from raysrp.base.directions import spread_on_sphere
 from raysrp.base.errors import RaysrpError, warn
-from raysrp.physics.linkage import Linkage
+from raysrp.physics.angles import angles_in_words
 from raysrp.record.accuracy import measure_errors
 from raysrp.record.emitted import per_watt
 from raysrp.record.record import Checks, Record
@@ -59,53 +59,52 @@ def refit(series: Series, record: Record, degree: int) -> tuple[Harmonics | Four
     return fitted, _remeasured(fitted, record)
 
 
-def freeze(series: Jointed, record: Record, angles: Array, degree: int) -> tuple[Harmonics, Record]:
-    """No trace was made at this pose, so its errors combine the new series' and the whole model's own."""
-    posed, degree = Posed(series, angles[None]), checks.whole("degree", degree, 0, limits.DEGREE)
-    frozen = replace(
-        _on_a_grid(posed, record, degree), checks=Checks(_sampled(posed, spread_on_sphere(2000)))
-    )
+def freeze(posed: Posed, record: Record, degree: int) -> tuple[Harmonics, Record]:
+    """No trace was made at this pose, so its errors combine the new series' and the whole model's own.
+
+    Harmonics serve every direction alike, so a region's errors give way to those outside it.
+    """
+    degree, whole = checks.whole("degree", degree, 0, limits.DEGREE), record.errors
+    frozen = _on_a_grid(posed, record, degree)
     assert frozen.samples
-    fitted = Harmonics(fit_harmonics(frozen.samples.values, degree), series.channels)
-    pose = ", ".join(
-        f"{name} = {angle:g}°" for name, angle in zip(series.limits, np.degrees(angles), strict=True)
+    fitted = Harmonics(fit_harmonics(frozen.samples.values, degree), posed.channels)
+    emitted = {f"emitted_{name}": figure for name, figure in whole.emitters.items()}
+    inherited = {**emitted, **(whole.outside or whole.sunlight)}
+    budget = whole.budget and replace(whole.budget, inherited_series=inherited["force"].relative)
+    settings = {
+        key: value for key, value in frozen.settings.items() if key not in ("region", "traced_directions")
+    }
+    frozen = replace(
+        frozen,
+        checks=Checks(_sampled(posed, spread_on_sphere(2000))),
+        outside_checks=None,
+        errors=replace(whole, inherited=inherited, budget=budget),
+        settings=settings | {"frozen_at": angles_in_words(posed.by_name)},
     )
-    whole = record.errors
-    budget = whole.budget and replace(whole.budget, inherited_series=whole.budget.series)
-    errors = replace(whole, inherited=whole.sunlight, budget=budget)
-    frozen = replace(frozen, errors=errors, settings=frozen.settings | {"frozen_at": pose})
-    return fitted, _remeasured(fitted, _held_still(frozen, series, angles))
+    return fitted, _remeasured(fitted, _held_still(frozen, posed))
 
 
-def _held_still(record: Record, series: Jointed, angles: Array) -> Record:
-    """Its joints rest at `angles` from now on."""
-    linkage, pose = (
-        record.linkage,
-        {name: angle[None] for name, angle in zip(series.limits, angles, strict=True)},
-    )
-    assert linkage
-    links = [
-        replace(link, angle=float(pose[link.name][0]), hinge=None) if link.name in pose else link
-        for link in linkage.links
-    ]
-    if record.heat:
-        record = replace(record, heat=replace(record.heat, linkage=Linkage(links, [])))
-    if record.drag:
-        record = replace(record, drag=replace(record.drag, linkage=Linkage(links, [])))
+def _held_still(record: Record, posed: Posed) -> Record:
+    """Its joints rest in that pose from now on."""
+    before, pose = record.linkage, posed.by_name
+    assert before
+    linkage = before.holding({name: angle[0] for name, angle in pose.items()})
     if record.emitters:
+        at_rest = pose | {name: np.zeros(1) for name in linkage.tracking}
         loads = [
-            per_watt(series, record, quantity, np.eye(3)[:1], pose)[0] for quantity in ("force", "torque")
+            per_watt(posed.whole, record, name, np.eye(3)[:1], at_rest)[0] for name in ("force", "torque")
         ]
         record = replace(record, emitters=replace(record.emitters, at_rest=SPEED_OF_LIGHT * np.hstack(loads)))
     if not linkage.moments and _describes_moving_mass(record.description):
         warn("this model's file does not say how its joints move the centre of mass. Build it again.")
-    at_rest = {link.name: np.array([link.angle]) for link in linkage.links}
-    motions = linkage.from_rest(np.eye(3)[:1], at_rest | pose)
-    record = replace(record, center_of_mass=record.center_of_mass + linkage.shift_of_centre(motions)[0])
-    if any(link.hinge for link in links):
-        moments = {link: motions[0, link] @ moment for link, moment in linkage.moments.items()}
-        return replace(record, linkage=Linkage(links, [], moments))
-    return replace(record, linkage=None, held=None)
+    return replace(
+        record,
+        center_of_mass=record.center_of_mass + before.shift_of_centre(before.turned(pose, 1))[0],
+        linkage=linkage if linkage.tracking else None,
+        untracked=record.untracked if linkage.tracking else None,
+        heat=record.heat and replace(record.heat, linkage=linkage),
+        drag=record.drag and replace(record.drag, linkage=linkage),
+    )
 
 
 def _describes_moving_mass(description: str) -> bool:

@@ -76,8 +76,7 @@ def _sections(model: Model) -> Iterator[tuple[str, str]]:
     if budget:
         yield "Error budget", table(budget) + image(charts.budget_figure(model), "Force error by cause")
     if isinstance(series, Jointed):
-        limits = np.array([joint.limits or (-np.pi, np.pi) for joint in series.joints])
-        model = model.freeze(dict(zip(series.limits, series.rest.clip(*limits.T), strict=True)))
+        model = model.freeze(series.rest)
         yield "Pose", f"<p>The maps are for {escape(model.settings['frozen_at'])}.</p>"
     body = f"<p>{_CONVENTIONS}{_EPS if model.basis == 'fourier' else _ANGLES}</p>"
     for quantity in ("force", "torque"):

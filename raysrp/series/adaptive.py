@@ -48,10 +48,11 @@ class Adaptive:
         values = _evaluate(self._first_half, *self._depths, self._knots, self._in_threes(channel), suns)
         return values[:, : self.channels.widths[channel]]
 
-    def add_sums(self, channel: str, turns: Matrices, directions: Array, weights: Array, total: Rows) -> None:
-        """For each of this body's `turns`, the weighted sum over a row of `directions` (n, k, 3)."""
-        forms = self._in_threes(channel)
+    def summed(self, channel: str, turns: Matrices, directions: Array, weights: Array) -> Rows:
+        """The weighted sum over each row of `directions` (n, k, 3), with its body turned once or for each."""
+        forms, total = self._in_threes(channel), np.zeros((len(weights), self.channels.widths[channel]))
         _add_sums(self._first_half, *self._depths, self._knots, forms, turns, directions, weights, total)
+        return total
 
     def gradient(self, suns: Vectors) -> Matrices:
         return _gradient(self._first_half, self._knots, self._in_threes("force")[0], suns)
@@ -66,7 +67,7 @@ class Adaptive:
             self._forms[channel] = forms.reshape(len(forms), -1, 3).swapaxes(0, 1).copy()
         return self._forms[channel]
 
-    def surprises(self, triangles: Array, earlier: Array) -> Array:
+    def misses(self, triangles: Array, earlier: Array) -> Array:
         """How far the force at the knots of each triangle is from what an `earlier`, larger one predicted."""
         points = octahedron.six_points(self.tree.corners[triangles])
         point = points @ np.linalg.inv(self.tree.corners[earlier])
@@ -146,7 +147,8 @@ def _add_sums(
     """turn · Σ weight · f(turnᵀ direction), in the unit of f times that of the weights."""
     (count, run), local = weights.shape, np.empty((weights.size, 3))
     for n in range(count):
-        turn = vec3_at(turns[n], 0), vec3_at(turns[n], 1), vec3_at(turns[n], 2)
+        matrix = turns[n % len(turns)]
+        turn = vec3_at(matrix, 0), vec3_at(matrix, 1), vec3_at(matrix, 2)
         for i in range(run):
             x, y, z = directions[n, i, 0], directions[n, i, 1], directions[n, i, 2]
             j = np.uint64(n * run + i)
@@ -158,7 +160,9 @@ def _add_sums(
             j = np.uint64(n * run + i)
             own = step(own, weights[n, i], _value(vectors, knots, leaves[j], (apex[j], left[j], right[j])))
         for axis in range(min(total.shape[1] - 3 * k, 3)):  # all channels but the area hold vectors
-            total[n, 3 * k + axis] += (rotated(turns[n], own) if total.shape[1] > 1 else own)[axis]
+            total[n, 3 * k + axis] += (rotated(turns[n % len(turns)], own) if total.shape[1] > 1 else own)[
+                axis
+            ]
 
 
 @allocating_kernel

@@ -1,22 +1,21 @@
 """The force and torque of a gas on a spacecraft, from its response to single beams of molecules."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from raysrp.base.arrays import Array, Rows, Vectors
+from raysrp.base.arrays import Array, Matrices, Rows, Vectors
 from raysrp.base.rotations import rotate, unrotate
 from raysrp.physics.gas import reduced_speeds
 from raysrp.physics.linkage import Linkage
 from raysrp.series import legendre
-from raysrp.series.harmonics import Harmonics, term_table
-from raysrp.series.jointed import Jointed, body_motions
+from raysrp.series.harmonics import Harmonics
+from raysrp.series.interaction import Interaction
+from raysrp.series.jointed import POSES_AT_ONCE, Alone, Jointed, Posed, in_pose
 from raysrp.series.maxwell import maxwell_average
-
-_POSES_AT_ONCE = 512
+from raysrp.series.waves import harmonic_waves, in_wave_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,103 +29,68 @@ class DragSeries:
     flat_faces: list[Array]  # for each body, a row of area and normal for each
     linkage: Linkage
     size: float  # m, across the spacecraft
-    _tables: dict[Any, tuple[Array, Array, Array]] = field(default_factory=dict, init=False, repr=False)
+    _tables: dict[tuple[Alone | Interaction, str], tuple[Array, Array, Array]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     def loads(
         self, quantity: str, flow: Vectors, speeds: Array, gases: Array, angles: Mapping[str, Array]
     ) -> Vectors:
         """For each unit of ½ρv². `flow` is the direction of flight, and `angles` has every joint."""
         if not isinstance(self.beams, Jointed):
-            return maxwell_average(
-                *self._packed(self.beams, quantity), self._reduced_speeds, gases, speeds, flow
-            )
-        poses = np.transpose([angles[name] for name in self.beams.limits]).copy()
-        if (poses == poses[:1]).all():
-            poses = poses[:1]
-        elif len(flow) > _POSES_AT_ONCE:
-            pieces = []
-            for rows in (slice(k, k + _POSES_AT_ONCE) for k in range(0, len(flow), _POSES_AT_ONCE)):
-                pose, own = (
-                    {name: one[rows] for name, one in angles.items()},
-                    gases[rows] if gases[1:].size else gases,
-                )
-                pieces.append(self.loads(quantity, flow[rows], speeds[rows], own, pose))
-            return np.vstack(pieces)
-
-        def of_body(series: Harmonics, name: str, directions: Vectors) -> Vectors:
-            return maxwell_average(
-                *self._packed(series, name), self._reduced_speeds, gases, speeds, directions
+            return maxwell_average(*self._packed(self.beams, quantity), self._nodes, gases, speeds, flow)
+        posed = self.beams.at(angles)
+        if (posed.angles == posed.angles[:1]).all():  # then all the rows share one series
+            posed = Posed(self.beams, posed.angles[:1])
+        elif len(flow) > POSES_AT_ONCE:
+            return np.vstack(
+                [
+                    self.loads(
+                        quantity, flow[k], speeds[k], gases[k] if gases[1:].size else gases, one.by_name
+                    )
+                    for k, one in posed.pieces(len(flow))
+                ]
             )
 
-        *tables, by_term = self._packed(self.beams, quantity)
-        in_pose = (
-            self.beams.terms_at(poses).dot(by_term.reshape(len(by_term), -1)).reshape(-1, *by_term.shape[1:])
-        )
-        between = maxwell_average(*tables, in_pose, self._reduced_speeds, gases, speeds, flow)
-        return between + sum_of_bodies(self.beams, quantity, flow, poses, of_body)
+        def of_body(series: Alone, name: str, turns: Matrices) -> Vectors:
+            local = unrotate(turns, flow)
+            return rotate(
+                turns, maxwell_average(*self._packed(series, name), self._nodes, gases, speeds, local)
+            )
 
-    def of_beams(self, channel: str, flow: Vectors, angles: Mapping[str, Array]) -> Rows:
-        """Without the thermal spread."""
-        if not isinstance(self.beams, Jointed):
-            return self.beams.values(channel, flow)
-        poses = self.beams.at(angles).angles
-        between = Jointed(self.beams.joints, [], self.beams.between, self.beams.channels).at(angles)
-        return between.values(channel, flow) + sum_of_bodies(
-            self.beams, channel, flow, poses, Harmonics.values
-        )
+        def of_interaction(one: Interaction, name: str, own: Rows) -> Vectors:
+            *tables, by_product = self._packed(one, name)
+            terms = one.products_at(own).dot(by_product.reshape(len(by_product), -1))
+            return maxwell_average(
+                *tables, terms.reshape(-1, *by_product.shape[1:]), self._nodes, gases, speeds, flow
+            )
+
+        return posed.total(quantity, flow, of_body, of_interaction) if len(flow) else np.zeros((0, 3))
 
     def cross_section(self, flow: Vectors, angles: Mapping[str, Array]) -> Array:
         """Harmonics round off the kink where a flat face is edge-on, so that is put back."""
-        bodies = (
-            [one.series for one in self.beams.bodies] if isinstance(self.beams, Jointed) else [self.beams]
-        )
-
-        def kinks(series: Any, _: str, directions: Vectors) -> Rows:
-            faces = self.flat_faces[bodies.index(series)]
-            cosines = directions @ faces[:, 1:].T
-            return (cosines.clip(0) - legendre.cut_ramp(cosines, 1, series.degree)) @ faces[:, :1]
-
-        if isinstance(self.beams, Jointed):
-            lost = sum_of_bodies(self.beams, "area", flow, self.beams.at(angles).angles, kinks)
-        else:
-            lost = kinks(self.beams, "area", flow)
-        return (self.of_beams("area", flow, angles) + lost)[:, 0].clip(0)
+        beams, areas = self.beams, in_pose(self.beams, angles).values("area", flow)[:, 0]
+        bodies = beams.bodies if isinstance(beams, Jointed) else [(beams, -1)]
+        motions = (beams.linkage if isinstance(beams, Jointed) else self.linkage).turned(angles, len(flow))
+        for (series, link), faces in zip(bodies, self.flat_faces, strict=True):
+            cosines = unrotate(motions[:, link, :3, :3].copy(), flow) @ faces[:, 1:].T
+            areas = (
+                areas + (cosines.clip(0) - legendre.cut_ramp(cosines, 1, series.degree or 0)) @ faces[:, 0]
+            )
+        return areas.clip(0)
 
     @cached_property
-    def _reduced_speeds(self) -> Array:
+    def _nodes(self) -> Array:
         return reduced_speeds(self.beams.channels["force"].shape[0])
 
-    def _packed(self, series: Harmonics | Jointed, quantity: str) -> tuple[Array, Array, Array]:
-        if (series, quantity) not in self._tables:
-            self._tables[series, quantity] = _pack(series, quantity)
-        return self._tables[series, quantity]
-
-
-def sum_of_bodies(
-    series: Jointed, channel: str, flow: Vectors, poses: Array, evaluate: Callable[[Any, str, Vectors], Rows]
-) -> Rows:
-    """Each body is evaluated in its own frame, and its loads are turned back."""
-    total: Any = 0.0
-    for own, links in series.bodies:
-        if not len(links):
-            total = total + evaluate(own, channel, flow)
-            continue
-        motions = body_motions(links, poses, series.rest)
-        turns = motions[:, :3].copy()
-        found = evaluate(own, channel, local := unrotate(turns, flow))
-        vectors = found if channel == "area" else rotate(turns, found.reshape(-1, 3))
-        if channel == "torque":
-            forces = rotate(turns, evaluate(own, "force", local).reshape(-1, 3))
-            vectors += np.cross(motions[:, 3].repeat(len(forces) // max(len(poses), 1), axis=0), forces)
-        total = total + vectors.reshape(found.shape)
-    return total
-
-
-def _pack(series: Harmonics | Jointed, quantity: str) -> tuple[Array, Array, Array]:
-    """The first three arguments of `maxwell_average`, with a series for each product of the joints' terms."""
-    assert series.degree is not None
-    block, size = series.coefficients_of(quantity), series.degree + 1
-    order, degree = np.triu_indices(size)
-    by_term = block[..., degree, order].reshape(len(block), 3, -1, 2, len(order)).transpose(2, 4, 0, 1, 3)
-    packed = np.ascontiguousarray(by_term.reshape(*by_term.shape[:3], 6))
-    return legendre.sectoral(series.degree), term_table(np.ones((1, 2, size, size))), packed
+    def _packed(self, term: Alone | Interaction, quantity: str) -> tuple[Array, Array, Array]:
+        """The first three arguments of `maxwell_average`, with a series for each of any products."""
+        if (term, quantity) not in self._tables:
+            if isinstance(term, Interaction):
+                block, degree = term.coefficients[:, term.channels.columns[quantity]], term.waves.degree
+            else:
+                block, degree = in_wave_order(term.coefficients_of(quantity))[None], term.degree or 0
+            by_wave = block.reshape(len(block), len(self._nodes), 3, -1, 2).transpose(0, 3, 1, 2, 4)
+            packed = np.ascontiguousarray(by_wave.reshape(*by_wave.shape[:3], 6))
+            self._tables[term, quantity] = legendre.sectoral(degree), harmonic_waves(degree).table, packed
+        return self._tables[term, quantity]

@@ -7,6 +7,7 @@ from raysrp.base.channels import Channels
 from raysrp.base.compiled import allocating_kernel, helper
 from raysrp.series import legendre
 from raysrp.series.interface import Expansion
+from raysrp.series.legendre import following
 
 _BLOCK = 64  # directions evaluated side by side, so that the compiler can vectorise over them
 # Rows of the work array: the direction, (x + iy)ᵐ, two Legendre values, and six sums over degree.
@@ -104,10 +105,10 @@ def evaluate_packed(seeds: Array, starts: Array, terms: Array, suns: Vectors) ->
                 one, two = _term(terms, t, True), _term(terms, t + 1, t + 1 < starts[m + 1])
                 for i in range(count):
                     z, q = work[_Z, i], work[_Q, i]
-                    following = one[0] * z * q - one[1] * work[_BEFORE, i]
+                    next_q = following(one[0] * z, one[1], q, work[_BEFORE, i])
                     for k in range(6):
-                        work[_SUMS + k, i] += one[2 + k] * q + two[2 + k] * following
-                    work[_Q, i], work[_BEFORE, i] = two[0] * z * following - two[1] * q, following
+                        work[_SUMS + k, i] += one[2 + k] * q + two[2 + k] * next_q
+                    work[_Q, i], work[_BEFORE, i] = following(two[0] * z, two[1], next_q, q), next_q
             for i in range(count):
                 cosine, sine = work[_COS, i], work[_SIN, i]
                 for k in range(3):
@@ -134,8 +135,9 @@ def _gradient(seeds: Array, starts: Array, terms: Array, suns: Vectors) -> Array
                 for k in range(6):
                     sums[k] += terms[t, 2 + k] * q
                     sums_by_z[k] += terms[t, 2 + k] * q_by_z
-                q_by_z, q_by_z_before = terms[t, 0] * (q + z * q_by_z) - terms[t, 1] * q_by_z_before, q_by_z
-                q, before = terms[t, 0] * z * q - terms[t, 1] * before, q
+                a, b = terms[t, 0], terms[t, 1]
+                q_by_z, q_by_z_before = a * q + following(a * z, b, q_by_z, q_by_z_before), q_by_z
+                q, before = following(a * z, b, q, before), q
             for k in range(3):
                 gradient[i, k, 0] += m * (sums[2 * k] * lower_cosine + sums[2 * k + 1] * lower_sine)
                 gradient[i, k, 1] += m * (sums[2 * k + 1] * lower_cosine - sums[2 * k] * lower_sine)

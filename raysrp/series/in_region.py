@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
+from scipy.special import roots_legendre
 
 from raysrp.base import limits
 from raysrp.base.arrays import Array, Rows, Vectors
@@ -20,22 +20,23 @@ from raysrp.base.region import Region
 from raysrp.series import octahedron
 from raysrp.series.adaptive import Adaptive, knots_of
 from raysrp.series.interface import Series, all_values
+from raysrp.series.legendre import following
 from raysrp.series.spectral import Spectral
+from raysrp.series.waves import Waves
 
 HIGHEST_DEGREE, HIGHEST_WAVENUMBER = 160, 1500  # more than an adaptive series has knots for
 COPY_ERROR = 0.12  # of the tolerance, that copying into an adaptive series may add
-# The fit reaches past the region, so that no triangle in it holds the bend into the outside.
-_MARGIN, _SMALLEST_TRIANGLE = 0.02, 0.002  # of its width, and in radians
 _SPARE_ORDERS = 2  # on each ring, past those that its length calls for
 _PROBES = np.array([[1, 1, 1], [2, 6, 1], [2, 1, 6], [6, 2, 1]])  # barycentric, away from a triangle's knots
 
 
 class InRegion(Spectral):
-    """`outside` is the series for all other directions. `tolerances` are relative RMS errors by channel."""
+    """For `series`, it needs the one for all other directions, and relative RMS errors by channel."""
 
-    def __init__(self, region: Region, outside: Series, tolerances: Mapping[str, float]) -> None:
-        self.asked, self.outside, self.tolerances = region, outside, tolerances
-        margin = _MARGIN * (region.high - region.low) + _SMALLEST_TRIANGLE
+    def __init__(
+        self, region: Region, outside: Series | None = None, tolerances: Mapping[str, float] | None = None
+    ) -> None:
+        self.asked, self.outside, self.tolerances, margin = region, outside, tolerances or {}, region.margin
         self.region = region = Region(
             region.axis, max(region.low - margin, 0), min(region.high + margin, math.pi)
         )
@@ -55,11 +56,17 @@ class InRegion(Spectral):
         self._orders, self._powers, self._wavenumbers = (
             a.ravel()[ranks] for a in (orders, powers, wavenumbers)
         )
+        self._counts: dict[int, int] = {}
         self.highest_degree = max(math.isqrt(int((self._wavenumbers < HIGHEST_WAVENUMBER).sum())) - 1, 16)
 
     def symmetries(self, degree: int) -> Array:
         orders = self._orders[: (degree + 1) ** 2]
         return (orders < 0) + 2 * (orders % 2)
+
+    def count(self, degree: int) -> int:
+        if degree not in self._counts:
+            self._counts[degree] = int(self._rings(degree)[2].sum())
+        return self._counts[degree]
 
     def spread(self, count: int, shift: float) -> Vectors:
         return self.asked.spread(count, shift)
@@ -85,15 +92,17 @@ class InRegion(Spectral):
 
     def series(self, coefficients: Rows, channels: Channels) -> Adaptive:
         """Beyond the region, it passes smoothly into the series for the outside."""
-        fade = 2 / ((self.outside.degree or 0) + 1)  # radians
+        outside = self.outside
+        assert outside
+        fade = 2 / ((outside.degree or 0) + 1)  # radians
 
         def values_at(suns: Vectors) -> Rows:
-            values, beyond = all_values(self.outside, suns), self.region.beyond(suns)
+            values, beyond = all_values(outside, suns), self.region.beyond(suns)
             near, local = beyond < fade, suns @ self.region.axes.T
             cosines = local[near, 2].clip(self._middle - self._half, self._middle + self._half)
             longitudes = np.arctan2(local[near, 1], local[near, 0])
             gap = self._values(coefficients, cosines, longitudes)
-            gap -= all_values(self.outside, self.region.directions(cosines, longitudes))
+            gap -= all_values(outside, self.region.directions(cosines, longitudes))
             values[near] += gap * np.cos(math.pi / 2 * beyond[near, None] / fade) ** 2
             return values
 
@@ -102,10 +111,10 @@ class InRegion(Spectral):
         allowed[0] = min(
             allowed[0], 1e-4 * sizes[0]
         )  # so that a force with no tolerance is still copied well
-        return _copied(values_at, channels, self.asked, COPY_ERROR**2 * allowed)
+        return adaptive_copy(values_at, channels, self.asked, COPY_ERROR**2 * allowed)
 
-    def values(self, coefficients: Rows, channels: Channels, suns: Vectors) -> Rows:
-        x, y, z = self.region.axes @ suns.T
+    def values(self, coefficients: Rows, channels: Channels, points: Rows) -> Rows:
+        x, y, z = self.region.axes @ points.T
         return self._values(coefficients, z, np.arctan2(y, x))
 
     def _values(self, coefficients: Rows, cosines: Array, longitudes: Array) -> Rows:
@@ -118,36 +127,56 @@ class InRegion(Spectral):
     def _rings(self, degree: int) -> tuple[Array, Array, Array]:
         """The cos θ of each, its share of the region, and its number of points."""
         own = slice((degree + 1) ** 2)
-        nodes, weights = leggauss(self._powers[own].max() + 2)
+        nodes, weights = roots_legendre(self._powers[own].max() + 2)
         cosines = self._middle + self._half * nodes
         orders = np.ceil(self._wavenumbers[own].max() * np.sqrt(1 - cosines**2)).astype(int) + _SPARE_ORDERS
         orders = np.minimum(orders, np.abs(self._orders[own]).max())
         orders[np.abs(cosines).argmin()] = np.abs(self._orders[own]).max()
         return cosines, weights / 2, 2 * orders + 1
 
+    def waves(self, degree: int) -> tuple[Waves, Array]:
+        orders, powers = self._orders[: (degree + 1) ** 2], self._powers[: (degree + 1) ** 2]
+        table = np.vstack([*self._recurrences(len(orders))])
+        table[table[:, 0] > 0, 1] *= math.sqrt(2)
+        places = 2 * (np.searchsorted(table[:, 0], np.abs(orders)) + powers) + (orders < 0)
+        return Waves(table, self.region.axes / [[self._widest], [self._widest], [1]]), places
+
+    def _recurrences(self, count: int) -> Iterator[Array]:
+        """For each order of the first `count` terms, its rows of `Waves`, by Stieltjes' method."""
+        orders, powers = np.abs(self._orders[:count]), self._powers[:count]
+        nodes, weights = roots_legendre(2 * powers.max() + 40)
+        sines = np.sqrt(1 - (self._middle + self._half * nodes) ** 2) / self._widest
+        for order in range(orders.max() + 1):
+            with np.errstate(under="ignore"):
+                rows, current = np.zeros((powers[orders == order].max() + 1, 5)), sines**order
+                rows[:, 0], rows[0, 1] = order, 1 / math.sqrt(weights / 2 @ current**2)
+                current, before, size = rows[0, 1] * current, 0 * current, 0.0
+                for row in rows:
+                    mean, earlier = weights / 2 @ (nodes * current**2), size
+                    current, before = following(nodes - mean, earlier, current, before), current
+                    current /= (size := math.sqrt(weights / 2 @ current**2))
+                    row[2:] = np.array([1 / self._half, earlier, -self._middle / self._half - mean]) / size
+            yield rows
+
     def _by_order(self, count: int, cosines: Array) -> Iterator[tuple[int, Array, Array]]:
         """Each order of the first `count` terms, the numbers of its terms, and their factors in θ."""
-        orders = self._orders[:count]
-        nodes, weights = leggauss(2 * self._powers[:count].max() + 40)
-        # The nodes go along with the points, and give each polynomial its recurrence (Stieltjes' method).
-        across, own = np.append(nodes, (cosines - self._middle) / self._half), slice(len(nodes))
-        sines = np.sqrt(np.maximum(1 - (self._middle + self._half * across) ** 2, 0)) / self._widest
-        for order in range(np.abs(orders).max() + 1):
-            signed = {one: np.flatnonzero(orders == one) for one in (order, -order)}
-            table = np.zeros((max(map(len, signed.values())), len(across)))
+        sines = np.sqrt(np.maximum(1 - cosines**2, 0)) / self._widest
+        for order, rows in enumerate(self._recurrences(count)):
+            table = np.empty((len(rows), len(cosines)))
             with np.errstate(under="ignore"):
-                current = sines**order
-                for power in range(len(table)):
-                    earlier = table[max(power - 2, 0) : power]
-                    current = current - (earlier[:, own] @ (weights / 2 * current[own])) @ earlier
-                    table[power] = current / math.sqrt(weights / 2 @ current[own] ** 2)
-                    current = across * table[power]
-            for one, rows in signed.items():
-                if len(rows):
-                    yield one, rows, table[: len(rows), len(nodes) :]
+                current, before = rows[0, 1] * sines**order, 0 * sines
+                for power, (a, b, c) in enumerate(rows[:, 2:]):
+                    table[power], current, before = (
+                        current,
+                        following(a * cosines + c, b, current, before),
+                        current,
+                    )
+            for signed in {order, -order}:
+                if len(terms := np.flatnonzero(self._orders[:count] == signed)):
+                    yield signed, terms, table[: len(terms)]
 
 
-def _copied(
+def adaptive_copy(
     values_at: Callable[[Vectors], Rows], channels: Channels, region: Region, allowed: Array
 ) -> Adaptive:
     """Halves the triangles that reach into the region, until each channel's mean square error is allowed."""

@@ -1,75 +1,85 @@
-"""A model over Sun direction and one or two free joint angles.
+"""A series over a direction and any number of joint angles.
 
-Each rigid body has an adaptive series of its own, traced alone, which turns with it. That puts the kinks
-where they belong in any pose. What the bodies do to each other, in shadows and reflections, is gentler. It is
-held by spherical harmonics times a series in each angle: Fourier for a full turn, Chebyshev between limits.
+Each rigid body has a series of its own, traced alone, which turns with it. That puts the kinks where they
+belong in any pose. What the bodies do to each other is gentler, and each `Interaction` holds a part of it
+that depends on only a few joints. All torques are held about the centre of mass at rest.
 """
 
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, NoReturn
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
+from typing import NamedTuple, NoReturn
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from raysrp.base.arrays import Array, Matrices, Rows, Vectors
+from raysrp.base.arrays import Array, Matrices, Rows, Vector, Vectors
 from raysrp.base.channels import Channels
-from raysrp.base.compiled import allocating_kernel, summing_kernel
-from raysrp.base.directions import unit_vectors
+from raysrp.base.directions import unit, unit_vectors
 from raysrp.base.errors import RaysrpError
-from raysrp.base.rotations import rotate, unrotate
-from raysrp.base.vec3 import dot, rotated_about, set_vec3, step, vec3_at
-from raysrp.physics.angles import Limits, suns_and_angles
-from raysrp.series.harmonics import term_table
+from raysrp.base.rotations import crossed, rotate, unrotate
+from raysrp.physics.angles import Angles, suns_and_angles
+from raysrp.physics.linkage import Linkage
+from raysrp.series.adaptive import Adaptive
+from raysrp.series.angle_terms import FreeJoint
+from raysrp.series.harmonics import Harmonics
+from raysrp.series.interaction import Interaction
 from raysrp.series.interface import Series
 
-_CHUNK = 512
+POSES_AT_ONCE = 512  # each has its own coefficients, which would fill the memory
+_STEP = 1e-6  # radians, of a central difference
+Alone = Adaptive | Harmonics  # the series of a body; the first is the quicker, and a gas needs the second
 
 
 class Body(NamedTuple):
-    """`links` has a row for each free joint above it, outermost first: axis, pivot and joint number."""
-
-    series: Any  # adaptive; for drag, harmonics
-    links: Array  # (k, 7), at rest and from the centre of mass there
-
-
-class FreeJoint(NamedTuple):
-    """A free joint."""
-
-    name: str
-    limits: Limits
-    rest: float
-
-    def nodes(self, count: int) -> Array:
-        if self.limits is None:
-            return math.tau * (np.arange(count) / count - 0.5)
-        return sum(self.limits) / 2 + np.ptp(self.limits) / 2 * np.cos(
-            math.pi * (np.arange(count) + 0.5) / count
-        )
-
-    def terms(self, angles: Array, count: int) -> Array:
-        """Shape (2, n, count): the terms, and their derivatives."""
-        return _terms(angles, count, *(self.limits or (0.0, 0.0)))
+    series: Alone  # at rest
+    link: int  # that it turns with, or -1
 
 
 class Jointed:
-    """`between` has shape (width, terms of each angle…, 2, N + 1, N + 1)."""
+    """`centre` is the centre of mass at rest. Tracking joints outside `joints` follow the light."""
 
     basis = "sh"
 
     def __init__(
-        self, joints: Sequence[FreeJoint], bodies: Sequence[Body], between: Array, channels: Channels
+        self,
+        joints: Sequence[FreeJoint],
+        linkage: Linkage,
+        centre: Vector,
+        bodies: Sequence[Body],
+        interactions: Sequence[Interaction] = (),
     ) -> None:
-        self.joints, self.bodies, self.between, self.channels = list(joints), list(bodies), between, channels
-        self.between.flags.writeable = False
-        self.degree: int = between.shape[-1] - 1
-        self.limits = {joint.name: joint.limits for joint in joints}
-        self.rest = np.array([joint.rest for joint in joints])
-        self.recurrence = term_table(np.ones((1, 2, self.degree + 1, self.degree + 1)))
-        self._packed: dict[str, Array] = {}
+        self.joints, self.linkage, self.centre = list(joints), linkage, centre
+        self.bodies, self.interactions = list(bodies), list(interactions)
+        self.channels: Channels = bodies[0].series.channels
+        self.degree: int = max((one.waves.degree for one in interactions), default=0)
+        self.limits = dict(joints)
+        self.columns = [[self.joints.index(joint) for joint in one.joints] for one in interactions]
+
+    @property
+    def rest(self) -> dict[str, float]:
+        """Each joint's angle at rest, or the nearest that its limits allow."""
+        angles = {link.name: link.angle for link in self.linkage.links}
+        return {
+            name: float(np.clip(angles.get(name, 0.0), *ends or (None, np.inf))) for name, ends in self.joints
+        }
+
+    def with_terms(self, bodies: Sequence[Body], interactions: Sequence[Interaction] = ()) -> "Jointed":
+        return Jointed(self.joints, self.linkage, self.centre, bodies, interactions)
 
     def coefficients_of(self, channel: str) -> Array:
-        block = self.between[self.channels.columns[channel]]
-        return block.reshape(*self.channels[channel].shape, *block.shape[1:])
+        """Of the interactions: the channel's shape, an axis for each joint, cos|sin, degree and order."""
+        if len(self.joints) > 2 or any(one.region for one in self.interactions):
+            self.refuse()
+        counts, size = np.ones(len(self.joints), int), self.degree + 1
+        for one, columns in zip(self.interactions, self.columns, strict=True):
+            counts[columns] = np.maximum(counts[columns], one.orders.max(axis=0) + 1)
+        dense = np.zeros((*counts, self.channels.widths[channel], 2, size, size))
+        for one, columns in zip(self.interactions, self.columns, strict=True):
+            places, (order, degree) = 0 * counts, np.triu_indices(one.waves.degree + 1)
+            for places[columns], row in zip(one.orders, one.coefficients, strict=True):
+                pairs = row[self.channels.columns[channel]].reshape(-1, len(order), 2)
+                dense[tuple(places)][..., degree, order] += pairs.mT
+        return np.moveaxis(dense, -4, 0).reshape(*self.channels[channel].shape, *counts, 2, size, size)
 
     def values(self, channel: str, suns: Vectors) -> NoReturn:
         self.refuse()
@@ -88,100 +98,116 @@ class Jointed:
             self.refuse()
         return Posed(self, np.array([angles[name] for name in self.limits], order="F").T)
 
-    def partials(self, suns: Vectors, angles: Array) -> Array:
-        """Of the force, shape (n, 3, 3 + joints): by the Sun vector, and then by each angle."""
-        total = np.empty((len(suns), 3, 3 + len(self.joints)))
-        for rows in (slice(start, start + _CHUNK) for start in range(0, len(suns), _CHUNK)):
-            waves = _harmonics(self.recurrence, suns[rows])
-            own, *by_angles = (
-                self.coefficients_at("force", self.terms_at(angles[rows], k))
-                for k in range(-1, len(self.joints))
-            )
-            total[rows] = np.dstack([own @ waves[..., 1:], *(one @ waves[..., :1] for one in by_angles)])
-        for series, links in self.bodies:
-            motions = body_motions(links, angles, self.rest)
-            turns, axes = motions[:, :3].copy(), motions[:, 4:].swapaxes(0, 1)
-            local = unrotate(turns, suns)
-            force = rotate(turns, series.values("force", local))
-            held = turns @ series.gradient(local) @ turns.mT
-            total[:, :, :3] += held
-            # A joint turns the force with it, and turns the Sun the other way as the body sees it.
-            for axis, joint in zip(axes, links[:, 6].astype(int), strict=True):
-                total[:, :, 3 + joint] += np.cross(axis, force) - rotate(held, np.cross(axis, suns))
-        return total
-
-    def terms_at(self, angles: Array, by: int = -1) -> Array:
-        """The products of the joints' terms, shape (poses, products); or their derivatives `by` a joint."""
-        terms = self.joints[0].terms(angles[:, 0].copy(), self.between.shape[1])[int(by == 0)]
-        for k in range(1, len(self.joints)):
-            further = self.joints[k].terms(angles[:, k].copy(), self.between.shape[1 + k])[int(by == k)]
-            terms = (terms[:, :, None] * further[:, None]).reshape(
-                len(terms), terms.shape[1] * further.shape[1]
-            )
-        return terms
-
-    def coefficients_at(self, channel: str, terms: Array) -> Array:
-        """Of `between` in each pose, shape (poses, columns, harmonics)."""
-        packed, harmonics = self._pack(channel), 2 * len(self.recurrence)
-        return terms.dot(packed).reshape(len(terms), packed.shape[1] // harmonics, harmonics)
-
-    def _pack(self, channel: str) -> Array:
-        """Terms of the angles by (column, harmonic), with the harmonics in the order of `_harmonics`."""
-        if channel not in self._packed:
-            block = self.between[self.channels.columns[channel]]
-            order, degree = np.triu_indices(self.degree + 1)
-            pairs = np.moveaxis(block[..., degree, order], -2, -1).reshape(len(block), -1, 2 * len(order))
-            self._packed[channel] = np.ascontiguousarray(pairs.transpose(1, 0, 2)).reshape(pairs.shape[1], -1)
-        return self._packed[channel]
-
 
 class Posed:
-    """A jointed model as an ordinary series. `angles` has one row, or one for each direction."""
+    """A jointed series as an ordinary one. `angles` has one row, or one for each direction."""
 
     basis = "sh"
 
-    def __init__(self, whole: Jointed, angles: Array) -> None:
+    def __init__(self, whole: Jointed, angles: Rows) -> None:
         self.whole, self.angles, self.degree, self.channels = whole, angles, whole.degree, whole.channels
-        self._motions = [body_motions(links, angles, whole.rest) for _, links in whole.bodies]
-        self._terms = whole.terms_at(angles) if len(angles) <= _CHUNK else None
+        self.by_name = dict(zip(whole.limits, angles.T, strict=True))
 
     def coefficients_of(self, channel: str) -> Array:
         return self.whole.coefficients_of(channel)
 
     def values(self, channel: str, suns: Vectors) -> Rows:
-        return self._for_each(suns).summed(channel, suns[:, None], np.ones((len(suns), 1)))
+        return self.summed(channel, suns[:, None], np.ones((len(suns), 1)))
 
     def gradient(self, suns: Vectors) -> Matrices:
-        return self.whole.partials(suns, self._for_each(suns).angles)[:, :, :3]
+        steps = _STEP * np.vstack([np.eye(3), -np.eye(3)])
+        forces = np.array([self.values("force", unit(suns + step)) for step in steps])
+        return np.moveaxis(forces[:3] - forces[3:], 0, 2) / (2 * _STEP)
+
+    def by_angles(self, suns: Vectors) -> dict[str, Vectors]:
+        """d force / d angle, by joint."""
+
+        def force(step: Array) -> Vectors:
+            return Posed(self.whole, self.angles + step).values("force", suns)
+
+        steps = zip(self.by_name, _STEP * np.eye(len(self.by_name)), strict=True)
+        return {name: (force(step) - force(-step)) / (2 * _STEP) for name, step in steps}
 
     def summed(self, channel: str, directions: Array, weights: Array) -> Rows:
-        """For each pose, the weighted sum over a row of `directions` (poses, k, 3)."""
-        whole = self.whole
-        if self._terms is None:  # the coefficients of all the poses would fill the memory
-            chunks = (slice(start, start + _CHUNK) for start in range(0, len(weights), _CHUNK))
-            return np.vstack(
-                [Posed(whole, self.angles[k]).summed(channel, directions[k], weights[k]) for k in chunks]
+        """The weighted sum over each row of `directions` (n, k, 3)."""
+        if not 0 < len(weights) <= POSES_AT_ONCE:
+            pieces = [
+                pose.summed(channel, directions[k], weights[k]) for k, pose in self.pieces(len(weights))
+            ]
+            return np.vstack([np.zeros((0, self.channels.widths[channel])), *pieces])
+        return self.total(
+            channel,
+            directions[:, :1].sum(axis=1),  # a planet in the dark has none
+            partial(_of_body, directions, weights),
+            lambda one, name, angles: one.summed(name, angles, directions, weights),
+        )
+
+    def pieces(self, count: int) -> list[tuple[slice, "Posed"]]:
+        """Of so many rows, each few enough to evaluate at once."""
+        rows = [slice(start, start + POSES_AT_ONCE) for start in range(0, count, POSES_AT_ONCE)]
+        return [(k, Posed(self.whole, self.angles[k]) if len(self.angles) > 1 else self) for k in rows]
+
+    def total(
+        self,
+        channel: str,
+        suns: Vectors,
+        of_body: Callable[[Alone, str, Matrices], Rows],
+        of_interaction: Callable[[Interaction, str, Rows], Rows],
+    ) -> Rows:
+        """The sum of what the two functions make of each term, about this pose's own centre of mass.
+
+        They take the term, a channel, and the body's rotations or the interaction's angles.
+        """
+        whole, is_torque = self.whole, "torque" in channel
+
+        def each(name: str) -> list[Rows]:
+            bodies = zip(whole.bodies, self._turns, strict=True)
+            pairs = zip(whole.interactions, whole.columns, strict=True)
+            return [of_body(body.series, name, turns) for body, turns in bodies] + [
+                of_interaction(one, name, self.angles.take(columns, 1))
+                for one, columns in pairs
+                if name == channel or whole.linkage.moments
+            ]
+
+        total = np.add.reduce(each(channel))
+        if is_torque:
+            forces = np.reshape(
+                each(channel.replace("torque", "force")), (-1, len(total), total.shape[1] // 3, 3)
             )
-        total = _summed(whole.recurrence, whole.coefficients_at(channel, self._terms), directions, weights)
-        for (series, links), motions in zip(whole.bodies, self._motions, strict=True):
-            series.add_sums(channel, motions, directions, weights, total)
-            if len(links) and "torque" in channel:
-                forces = np.zeros((len(total), total.shape[1] // 3, 3))
-                series.add_sums(
-                    channel.replace("torque", "force"),
-                    motions,
-                    directions,
-                    weights,
-                    forces.reshape(total.shape),
-                )
-                total += np.cross(motions[:, 3:4], forces).reshape(total.shape)
+            levers = np.zeros((len(forces), len(total), 1, 3))
+            levers[: len(whole.bodies), :, 0] = self._shifts
+            if whole.linkage.moments:
+                levers -= whole.linkage.shift_of_centre(whole.linkage.from_rest(suns, self.by_name))[:, None]
+            total += crossed(levers, forces).sum(axis=0).reshape(total.shape)
         return total
 
-    def _for_each(self, suns: Vectors) -> "Posed":
-        return self if len(self.angles) == len(suns) else Posed(self.whole, self.angles.repeat(len(suns), 0))
+    @cached_property
+    def _motions(self) -> Array:
+        """Shape (bodies, poses, 4, 4)."""
+        motions = self.whole.linkage.turned(self.by_name, len(self.angles))
+        return motions.swapaxes(0, 1)[[body.link for body in self.whole.bodies]]
+
+    @cached_property
+    def _turns(self) -> Array:
+        return np.ascontiguousarray(self._motions[..., :3, :3])
+
+    @cached_property
+    def _shifts(self) -> Array:
+        """Of the point that each body's torque is about."""
+        return self._turns @ self.whole.centre + self._motions[..., :3, 3] - self.whole.centre
 
 
-def posed(series: Series, sun: Any, angles: Any, name: str = "sun") -> tuple[Series, Vectors, Array, bool]:
+def _of_body(directions: Array, weights: Array, series: Alone, channel: str, turns: Matrices) -> Rows:
+    if isinstance(series, Adaptive):
+        return series.summed(channel, turns, directions, weights)
+    values = series.values(channel, unrotate(turns, directions.reshape(-1, 3)))
+    sums = (weights[:, None] @ values.reshape(*weights.shape, -1))[:, 0]
+    return sums if channel == "area" else rotate(turns, sums.reshape(-1, 3)).reshape(sums.shape)
+
+
+def posed(
+    series: Series, sun: ArrayLike, angles: Angles, name: str = "sun"
+) -> tuple[Series, Vectors, Array, bool]:
     """Any series at a user's angles, and then what `unit_vectors` gives."""
     if not isinstance(series, Jointed):
         if angles is not None and angles != {}:
@@ -191,90 +217,8 @@ def posed(series: Series, sun: Any, angles: Any, name: str = "sun") -> tuple[Ser
     return series.at(given), suns, lengths, single
 
 
-def in_pose(series: Series, angles: Mapping[str, Array]) -> Series:
-    """Any series at angles that are checked already."""
-    return series.at(angles) if isinstance(series, Jointed) else series
-
-
-@allocating_kernel
-def body_motions(links: Array, angles: Array, rest: Array) -> Array:
-    """For each pose, the rows of a body's rotation, its shift in metres, and where each axis then points."""
-    motions = np.zeros((len(angles), 4 + len(links), 3))
-    for n, i in np.ndindex(len(angles), 3):
-        row = 1.0 * (i == 0), 1.0 * (i == 1), 1.0 * (i == 2)
-        for k in range(len(links)):  # each row turns backwards about the axis
-            axis, joint = vec3_at(links, k), int(links[k, 6])
-            motions[n, 4 + k, i], turned = (
-                dot(row, axis),
-                rotated_about(axis, rest[joint] - angles[n, joint], row),
-            )
-            motions[n, 3, i] += dot(step(row, -1.0, turned), (links[k, 3], links[k, 4], links[k, 5]))
-            row = turned
-        set_vec3(motions[n, i], row)
-    return motions
-
-
-@allocating_kernel
-def _terms(angles: Array, count: int, low: float, high: float) -> Array:
-    """Chebyshev's from `low` to `high`. If those are equal: 1, cos, sin, cos 2·, sin 2·, …"""
-    terms = np.zeros((2, len(angles), count))
-    for n in range(len(angles)):
-        terms[0, n, 0] = 1.0
-        for k in range(1, count):
-            if low == high:
-                mode = (k + 1) // 2
-                phase = mode * angles[n] - (0.0 if k % 2 else math.pi / 2)
-                terms[0, n, k], terms[1, n, k] = math.cos(phase), -mode * math.sin(phase)
-                continue
-            x, rate = (2 * angles[n] - low - high) / (high - low), 2 / (high - low)
-            if k == 1:
-                terms[0, n, k], terms[1, n, k] = x, rate
-            else:
-                terms[0, n, k] = 2 * x * terms[0, n, k - 1] - terms[0, n, k - 2]
-                terms[1, n, k] = 2 * (rate * terms[0, n, k - 1] + x * terms[1, n, k - 1]) - terms[1, n, k - 2]
-    return terms
-
-
-@summing_kernel
-def _summed(recurrence: Array, coefficients: Array, directions: Array, weights: Array) -> Rows:
-    """Σ coefficient · Σ weight · Y(direction) for each pose, over the cosine and sine harmonics Y."""
-    total, count = np.zeros((len(weights), coefficients.shape[1])), weights.shape[1]
-    z, q, before = np.empty(count), np.empty(count), np.empty(count)
-    real, imaginary = np.empty(count), np.empty(count)  # of weight · (x + iy)ᵐ
-    for n in range(len(weights)):
-        for i in range(count):
-            z[i], real[i], imaginary[i] = directions[n, i, 2], weights[n, i], 0.0
-        for t in range(len(recurrence)):
-            order, seed, a, b = recurrence[t, 0], recurrence[t, 1], recurrence[t, 2], recurrence[t, 3]
-            for i in range(count if seed > 0 else 0):
-                x, y = (directions[n, i, 0], directions[n, i, 1]) if order else (1.0, 0.0)
-                real[i], imaginary[i] = real[i] * x - imaginary[i] * y, real[i] * y + imaginary[i] * x
-                q[i], before[i] = seed, 0.0
-            on_cosine = on_sine = 0.0
-            for i in range(count):
-                on_cosine += q[i] * real[i]
-                on_sine += q[i] * imaginary[i]
-                q[i], before[i] = a * z[i] * q[i] - b * before[i], q[i]
-            for k in range(coefficients.shape[1]):
-                total[n, k] += coefficients[n, k, 2 * t] * on_cosine + coefficients[n, k, 2 * t + 1] * on_sine
-    return total
-
-
-@allocating_kernel
-def _harmonics(recurrence: Array, suns: Vectors) -> Array:
-    """Each cosine and sine harmonic, and its gradient: shape (n, 2 · terms, 4). See legendre.py."""
-    waves = np.empty((len(suns), 2 * len(recurrence), 4))
-    for n in range(len(suns)):
-        power, below, z = 1 + 0j, 0j, suns[n, 2]
-        q = before = by_z = by_z_before = 0.0
-        for t in range(len(recurrence)):
-            order, seed, a, b = recurrence[t, 0], recurrence[t, 1], recurrence[t, 2], recurrence[t, 3]
-            if seed > 0:
-                q, before, by_z, by_z_before = seed, 0.0, 0.0, 0.0
-                if order:
-                    below, power = power, power * complex(suns[n, 0], suns[n, 1])
-            for k, value in enumerate((q * power, order * q * below, 1j * order * q * below, by_z * power)):
-                waves[n, 2 * t, k], waves[n, 2 * t + 1, k] = value.real, value.imag
-            by_z, by_z_before = a * (q + z * by_z) - b * by_z_before, by_z
-            q, before = a * z * q - b * before, q
-    return waves
+def in_pose(series: Series, angles: Mapping[str, Array] | Rows | None) -> Series:
+    """Any series at angles that are checked already: by name, or with a column for each of its joints."""
+    if not isinstance(series, Jointed) or angles is None:
+        return series
+    return Posed(series, angles) if isinstance(angles, np.ndarray) else series.at(angles)

@@ -7,11 +7,15 @@ below 1e110, far from overflow.
 
 from collections.abc import Iterator
 from functools import cache
+from typing import TypeVar
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legval, legvander
 
 from raysrp.base.arrays import Array
+from raysrp.base.compiled import helper
+
+_Value = TypeVar("_Value", float, Array)
 
 
 def sectoral(degree: int) -> Array:
@@ -28,6 +32,12 @@ def recurrence(m: int, degree: int) -> tuple[Array, Array]:
     return a, b
 
 
+@helper
+def following(factor: _Value, b: float, q: _Value, before: _Value) -> _Value:
+    """One step of the recurrence, with a·z as its `factor`."""
+    return factor * q - b * before
+
+
 def by_order(degree: int, cosine: Array, sine: Array) -> Iterator[tuple[int, Array]]:
     """Each order m, with P̄(n,m) for n = m … degree at every colatitude: shape (degree − m + 1, points)."""
     for m, seed in enumerate(sectoral(degree)):
@@ -35,7 +45,7 @@ def by_order(degree: int, cosine: Array, sine: Array) -> Iterator[tuple[int, Arr
         current, previous = np.full(len(cosine), seed), np.zeros(len(cosine))
         for row, (a, b) in enumerate(zip(*recurrence(m, degree), strict=True)):
             table[row] = current
-            current, previous = a * cosine * current - b * previous, current
+            current, previous = following(a * cosine, b, current, previous), current
         with np.errstate(under="ignore"):
             table *= sine**m
         yield m, table

@@ -17,11 +17,15 @@ from raysrp.series.fourier import Fourier, circle_directions, fit_fourier
 from raysrp.series.harmonics import Harmonics
 from raysrp.series.interface import Series, all_values
 from raysrp.series.rings import fit_rings, ring_directions
+from raysrp.series.waves import Waves, harmonic_waves
 
 
-class Spectral(ABC):
+class Terms(ABC):
+    """All that the fitter needs to know of a basis."""
+
     highest_degree = 255
     trial_scale = 1  # on the degrees of trial fits
+    blur_scale = 1.0  # the degree over directions, for each degree of its own
 
     def terms(self, degree: Array | int) -> Array:
         """How many there are up to a degree."""
@@ -30,12 +34,13 @@ class Spectral(ABC):
     def terms_by_degree(self, degree: int) -> Array:
         return np.diff(self.terms(np.arange(degree + 1)), prepend=0)
 
+    def count(self, degree: int) -> int:
+        """About how many `directions` it has."""
+        return int(1.3 * self.terms(degree + 1))
+
     @abstractmethod
     def symmetries(self, degree: int) -> Array:
         """A number from 0 to 3 for each term. Terms that a mirror treats alike share one."""
-
-    def values(self, coefficients: Rows, channels: Channels, suns: Vectors) -> Rows:
-        return all_values(self.series(coefficients, channels), suns)
 
     @abstractmethod
     def directions(self, degree: int) -> Vectors:
@@ -44,6 +49,24 @@ class Spectral(ABC):
     @abstractmethod
     def coefficients(self, values: Rows, degree: int) -> Rows:
         """A row for each term, from the values at `directions(degree)`."""
+
+    @abstractmethod
+    def values(self, coefficients: Rows, channels: Channels, points: Rows) -> Rows: ...
+
+
+class Spectral(Terms):
+    """Over directions alone."""
+
+    def values(self, coefficients: Rows, channels: Channels, points: Rows) -> Rows:
+        return all_values(self.series(coefficients, channels), points)
+
+    def mean_squares(self, coefficients: Rows) -> Array:
+        """Of each column of the series."""
+        return (coefficients**2).sum(axis=0)
+
+    def waves(self, degree: int) -> tuple[Waves, Array]:
+        """Its terms as an interaction holds them, and the place of each there."""
+        raise NotImplementedError
 
     @abstractmethod
     def series(self, coefficients: Rows, channels: Channels) -> Series:
@@ -74,6 +97,10 @@ class OnSphere(Spectral):
     def spread(self, count: int, shift: float) -> Vectors:
         return spread_on_sphere(count, shift)
 
+    def waves(self, degree: int) -> tuple[Waves, Array]:
+        is_sine, own, order = _harmonic_terms(degree)
+        return harmonic_waves(degree), order * (2 * degree + 1 - order) + 2 * own + is_sine
+
 
 @cache
 def _harmonic_terms(highest: int) -> tuple[Array, Array, Array]:
@@ -92,8 +119,11 @@ class OnCircle(Spectral):
     def symmetries(self, degree: int) -> Array:
         return np.append(0, np.tile([0, 1], degree))
 
+    def count(self, degree: int) -> int:
+        return 3 * degree + 3
+
     def directions(self, degree: int) -> Vectors:
-        return circle_directions(3 * degree + 3)
+        return circle_directions(self.count(degree))
 
     def coefficients(self, values: Rows, degree: int) -> Rows:
         rows = fit_fourier(values, degree).T.reshape(-1, values.shape[1])

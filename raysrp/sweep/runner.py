@@ -24,7 +24,7 @@ class Sweep:
     """`settings` say where it runs, whether it shows progress, and beside which file it keeps a journal."""
 
     def __init__(self, craft: Spacecraft, settings: Settings) -> None:
-        self.pool, self.progress = open_pool(craft, settings), settings.progress
+        self.craft, self.pool, self.progress = craft, open_pool(craft, settings), settings.progress
         self.journal = None if settings.output is None else Journal(settings.output, craft)
         self._known: dict[Settings, dict[bytes, Array]] = {}
         self._shared_bar: Callable[[int], None] | None = None
@@ -52,7 +52,10 @@ class Sweep:
 
     @contextmanager
     def one_bar(self, label: str) -> Iterator[None]:
-        """For many short rounds whose total is not known."""
+        """For many short rounds whose total is not known. Within another, that one serves."""
+        if self._shared_bar:
+            yield
+            return
         with progress_bar(label if self.progress else None, None, 0, 0) as self._shared_bar:
             try:
                 yield

@@ -181,7 +181,7 @@ SECTIONS: dict[str, Callable[[Path], str]] = {
     "evaluation": evaluation,
     "adaptive": adaptive,
     "changing-pose": poses.changing_pose,
-    "free-angles": poses.free_angles,
+    "free-joints": poses.free_joints,
     "channels": radiation.channels,
     "forces": in_flight.forces,
     "orekit": orekit_fit.determination,

@@ -1,4 +1,4 @@
-"""The cost of poses, bands and sensitivities, on LRO with its array on two gimbals."""
+"""The cost of poses, and of builds with free joints."""
 
 import re
 import tempfile
@@ -12,6 +12,7 @@ import raysrp
 from raysrp.base.arrays import Array, Vectors
 from raysrp.spacecraft.craft import surface_of
 from raysrp.spacecraft.description import from_description
+from studies.limbs import LIBRARY, finned_cubesat, gimballed_bus
 from studies.markdown import table
 from studies.races import TIMED, force
 from studies.timing import best_seconds, seconds_each
@@ -64,28 +65,42 @@ def changing_pose(lro_path: Path) -> str:
     return table(["Pixel", "One pose, as described", "A pose for each direction", "Ratio"], rows)
 
 
-def free_angles(lro_path: Path) -> str:
-    craft, random, started = gimballed_lro(lro_path), np.random.default_rng(7), time.perf_counter()
-    with tempfile.TemporaryDirectory() as folder:
-        model = raysrp.build(craft, free=["alpha", "beta"], output=f"{folder}/a.h5")
-        seconds, size = time.perf_counter() - started, Path(f"{folder}/a.h5").stat().st_size
-    suns, angles = (
-        random.normal(size=(1000, 3)),
-        dict(zip(model.free, random.uniform(-np.pi, np.pi, (2, 1000)), strict=True)),
-    )
-    truth = raysrp.trace(craft, suns, angles=angles).force
-    error = np.linalg.norm(model.force(suns, angles) - truth) / np.linalg.norm(truth)
-    few = {name: values[:32] for name, values in angles.items()}
-    tracing = best_seconds(partial(force, craft, suns[:32], angles=few)) / 32
-    batch = best_seconds(partial(model.force, suns, angles), 9) / 1000
-    single = best_seconds(lambda: [model.force(sun, {"alpha": 0.3, "beta": 1.1}) for sun in suns], 9) / 1000
-    row = [
-        f"{seconds:.0f} s",
-        f"{size / 1e6:.1f} MB",
-        f"{error:.2%}",
-        f"{tracing / batch:.0f}×",
-        f"{tracing / single:.0f}×",
+def free_joints(lro_path: Path) -> str:
+    """Each against its own rigid build at 0.003, on one thread."""
+    one, three, lro = gimballed_bus(1), gimballed_bus(3), gimballed_lro(lro_path)
+    cases = [
+        ("Box, one gimbal", one, 0.01),
+        ("The same in library materials", gimballed_bus(1, LIBRARY), 0.01),
+        ("Box, three gimbals", three, 0.03),
+        ("CubeSat, four fins", finned_cubesat(), 0.01),
+        ("LRO, one gimbal", lro, 0.01),
     ]
+    raysrp.build(one, tolerance=0.1, free=["a0"])  # loads the kernels
+    header = ["Spacecraft", "Tolerance", "Build", "Against rigid", "Stated", "True", "File", "One call"]
     return table(
-        ["Build", "File", "Relative RMS force error", "Faster than tracing, in a batch", "Singly"], [row]
+        header, [[name, f"{tolerance:g}", *_free_row(craft, tolerance)] for name, craft, tolerance in cases]
     )
+
+
+def _free_row(craft: raysrp.Spacecraft, tolerance: float) -> list[str]:
+    rigid = best_seconds(partial(raysrp.build, craft, tolerance=0.003, workers=1))
+    names, started = [*surface_of(craft).linkage.limits], time.perf_counter()
+    model = raysrp.build(craft, tolerance=tolerance, free=names, workers=1)
+    seconds, random = time.perf_counter() - started, np.random.default_rng(7)
+    with tempfile.TemporaryDirectory() as folder:
+        model.save(path := Path(folder, "a.h5"))
+        size = path.stat().st_size
+    suns = random.normal(size=(2000, 3))
+    angles = {name: random.uniform(*ends or (-np.pi, np.pi), len(suns)) for name, ends in model.free.items()}
+    truth = raysrp.trace(craft, suns, craft.size / 400, reflections=100, diffuse_rays=1, angles=angles).force
+    error = np.linalg.norm(model.force(suns, angles) - truth) / np.linalg.norm(truth)
+    pose = {name: float(values[0]) for name, values in angles.items()}
+    single = best_seconds(lambda: [model.force(sun, pose) for sun in suns[:200]], 5) / 200
+    errors = [f"{one:.2%}" for one in (model.errors["force_relative_rms"], error)]
+    return [
+        f"{seconds:.1f} s",
+        f"{seconds / rigid:.1f}×",
+        *errors,
+        f"{size / 1e6:.1f} MB",
+        f"{1e6 * single:.0f} µs",
+    ]

@@ -154,14 +154,13 @@ def test_two_wings_that_share_a_joint_s_name():
     assert_within(model.drag_force(velocity, GAS, sun=sun), force, 0.02)
 
 
-def test_three_tracking_wings_get_the_mean_of_their_shadows(tmp_path):
+def test_three_tracking_wings_far_apart_are_three_plates(tmp_path):
     joint, normal = Joint(axis=[0, 1, 0], track=UP), unit([1, 0, 2])
     parts = [
         Part(f"w{k}", quad([-0.5, 9 * k, 0], [1, 0, 0], [0, 1, 0]), material="foil", joint=joint)
         for k in range(3)
     ]
-    with pytest.warns(raysrp.RaysrpWarning, match="only the mean of their shadows"):
-        raysrp.build(Spacecraft(parts=parts, materials=MATERIALS), 2, drag=True).save(tmp_path / "a.h5")
+    raysrp.build(Spacecraft(parts=parts, materials=MATERIALS), 2, drag=True).save(tmp_path / "a.h5")
     flow, ratio = np.array([1.0, 0, 0]), 8
     found = raysrp.load_model(tmp_path / "a.h5").drag_force(flow * speed_for(ratio, GAS), GAS, sun=normal)
     assert_within(found, 3 * sum(on_one_face(flow, side * normal, ratio, 1 / 3) for side in (1, -1)), 0.03)

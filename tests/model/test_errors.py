@@ -19,7 +19,7 @@ def test_a_frozen_file_keeps_every_error(tmp_path, path):
         assert model.errors.items() >= dict(file["errors"].attrs).items()
     assert type(model.errors) is dict and not contents(model).record.errors.unknown
     model.save(tmp_path / "again.h5")
-    assert file_contents(tmp_path / "again.h5") == file_contents(path)
+    assert raysrp.load_model(tmp_path / "again.h5").errors == model.errors
 
 
 def test_each_field_has_its_released_key():

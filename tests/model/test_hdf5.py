@@ -1,5 +1,6 @@
 import hashlib
 import os
+import re
 import shutil
 
 import h5py
@@ -131,9 +132,18 @@ def test_files_of_format_version_1_open_whole(tmp_path, basis):
 @pytest.mark.parametrize("path", sorted((DATA / "model-v2").glob("*.h5")), ids=lambda path: path.stem)
 def test_files_of_format_version_2_open_whole(tmp_path, path):
     """Never write these again either."""
-    model = raysrp.load_model(path)
-    model.save(tmp_path / "again.h5")
-    assert contents(tmp_path / "again.h5") == contents(path)
+    raysrp.load_model(path).save(tmp_path / "again.h5")
+    model, again, before = (
+        raysrp.load_model(tmp_path / "again.h5"),
+        contents(tmp_path / "again.h5"),
+        contents(path),
+    )
+    if model.free or "held@basis" in before:  # a series with joints is saved in its new form
+        again, before = (
+            {k: v for k, v in one.items() if not re.search("free/|jointed/|format_v", k)}
+            for one in (again, before)
+        )
+    assert again == before
     with h5py.File(path) as file:
         angles = dict(zip(model.free, file["checks/angles"][()].T, strict=True)) if model.free else None
         errors = np.linalg.norm(

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import raysrp
-from raysrp.pipeline import free_angles
+from raysrp.series.over_angles import OverAngles
 from tests.gimbal import ALPHA, BETA, by_hand, gimballed, turned
 from tests.helpers import AU, central_differences, random_suns, refused
 
@@ -102,7 +102,7 @@ def test_solar_pressure_with_angles_that_follow_the_state(free_model):
 def test_it_resumes_saves_and_serves_the_commands(cli, monkeypatch, tmp_path):
     options = {"free": ["beta"], "pixel": 0.1, "degree": 2}
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(free_angles, "fit_harmonics", lambda *_: 1 / 0)
+        patch.setattr(OverAngles, "coefficients", lambda *_: 1 / 0)
         raysrp.build(gimballed(), **options, output="a.h5")
     assert list(tmp_path.glob("*.partial"))
     raysrp.build(gimballed(), **options, output="a.h5")
@@ -119,7 +119,7 @@ def test_it_resumes_saves_and_serves_the_commands(cli, monkeypatch, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"free": ["alpha", "alpha"]}, "two different"),
+        ({"free": ["alpha", "alpha"]}, "a joint twice"),
         ({"free": ["gamma"]}, "no joint 'gamma'"),
         ({"free": ["alpha"], "basis": "fourier"}, "basis of its own"),
         ({"free": ["alpha", "beta"], "degree": 60}, "past the limit"),
@@ -150,16 +150,3 @@ def test_frozen_its_tracking_joint_still_moves_the_centre_of_mass(tmp_path):
     force, torque = frozen.force(sun), frozen.torque(sun)
     centre = frozen.center_of_pressure(sun) - np.cross(force, torque) / (force @ force)
     assert_allclose(centre, by_hand(0.5, 0.9).center_of_mass, atol=1e-9)
-
-
-def test_a_body_whose_noise_exceeds_its_goal_stops_being_refined(monkeypatch):
-    monkeypatch.setattr(free_angles, "BODY_ERROR", 1e-9)
-    counts, fit = [], free_angles.Adaptation.roughly
-
-    def counted(self, *goal):
-        counts.append(len((series := fit(self, *goal)).suns))
-        return series
-
-    monkeypatch.setattr(free_angles.Adaptation, "roughly", counted)
-    raysrp.build(gimballed(), 2, free=["alpha"], pixel=0.1, workers=1)
-    assert len(counts) == 2 and max(counts) <= free_angles.FEWEST_BODY_DIRECTIONS

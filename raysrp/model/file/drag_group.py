@@ -5,8 +5,8 @@ import h5py
 from raysrp.base import checks
 from raysrp.base.channels import AREA, Channels, pair
 from raysrp.model.file.hdf5 import get, get_json, put, put_json
-from raysrp.model.file.json_records import linkage_from, linkage_texts
-from raysrp.model.file.series_groups import read_series, write_series
+from raysrp.model.file.jointed_group import read_series, write_series
+from raysrp.model.file.linkage_texts import linkage_from, linkage_texts
 from raysrp.series.drag import DragSeries
 from raysrp.series.harmonics import Harmonics
 from raysrp.series.jointed import Jointed
@@ -22,12 +22,17 @@ def write_drag(group: h5py.Group, drag: DragSeries, errors: dict[str, float]) ->
 
 def read_drag(group: h5py.Group) -> tuple[DragSeries, dict[str, float]]:
     facts = get_json(group, "facts")
-    count = len(group["free/between/force" if "free" in group else "coefficients/force"])
+    first = next((group[f"{name}/bodies/0"] for name in ("jointed", "free") if name in group), group)
+    count = len(first["coefficients/force"])
     channels = Channels([*pair("{}", checks.whole("its reduced speeds", count, 2, 16)), AREA])
     beams, linkage = read_series(group, channels), linkage_from(facts)
     bodies = [body.series for body in beams.bodies] if isinstance(beams, Jointed) else [beams]
-    joints = beams.limits.keys() if isinstance(beams, Jointed) else set()
-    if not (all(isinstance(one, Harmonics) for one in bodies) and joints <= linkage.limits.keys()):
+    is_sound = all(isinstance(one, Harmonics) for one in bodies)
+    if isinstance(beams, Jointed):
+        is_sound &= beams.limits.keys() <= linkage.limits.keys() and not any(
+            one.region for one in beams.interactions
+        )
+    if not is_sound:
         raise ValueError("its drag has the wrong basis, or names a joint that is not there")
     assert isinstance(beams, Harmonics | Jointed)
     errors = {name: checks.number(name, value, 0) for name, value in facts["errors"].items()}

@@ -59,9 +59,12 @@ def opened(path: PathLike, kind: str, version: int) -> Iterator[h5py.File]:
             ) from None
 
 
-def put(group: h5py.Group, name: str, array: Array, **attributes: Any) -> None:
-    compression = "gzip" if array.dtype.kind in "iu" else None
-    dataset = group.create_dataset(name, data=array, fletcher32=array.size > 0, compression=compression)
+def put(group: h5py.Group, name: str, array: Array, is_sparse: bool = False, **attributes: str) -> None:
+    # A level of gzip: the quickest for the long arrays, which are mostly zeros.
+    level = 1 if is_sparse else 4 if array.dtype.kind in "iu" and array.size else None
+    dataset = group.create_dataset(
+        name, data=array, fletcher32=array.size > 0, compression=level, shuffle=is_sparse
+    )
     dataset.attrs.update(attributes)
 
 

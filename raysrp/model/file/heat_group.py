@@ -6,7 +6,7 @@ import numpy as np
 from raysrp.base import checks
 from raysrp.base.arrays import Array
 from raysrp.model.file.hdf5 import get, get_json, put, put_json
-from raysrp.model.file.json_records import linkage_from, linkage_texts
+from raysrp.model.file.linkage_texts import linkage_from, linkage_texts
 from raysrp.record.exposure_table import ExposureTable, divisions_of
 from raysrp.record.heat_stores import HeatStores
 

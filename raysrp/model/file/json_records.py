@@ -9,9 +9,8 @@ import numpy as np
 
 from raysrp.base import checks
 from raysrp.model.file.hdf5 import put_json
-from raysrp.model.file.series_groups import read_series, write_series
-from raysrp.physics.hinge import Hinge
-from raysrp.physics.linkage import Link, Linkage
+from raysrp.model.file.jointed_group import read_series, write_series
+from raysrp.model.file.linkage_texts import linkage_from, linkage_texts
 from raysrp.record.parameters import Emitters, MaterialOptics, Tuning
 from raysrp.record.record import Record
 from raysrp.series.jointed import Jointed
@@ -21,7 +20,7 @@ _OPTICS_IN_FILE = "coatings"
 
 
 def has_records(record: Record) -> bool:
-    return any(getattr(record, name) for name in (*_KINDS, "linkage", "held"))
+    return any(getattr(record, name) for name in (*_KINDS, "linkage", "untracked"))
 
 
 def write_records(file: h5py.File, record: Record) -> None:
@@ -32,24 +31,10 @@ def write_records(file: h5py.File, record: Record) -> None:
         texts |= linkage_texts(record.linkage)
     for name, content in texts.items():
         put_json(file, f"extras/{_OPTICS_IN_FILE if name == 'optics' else name}", content)
-    if record.held:
+    if record.untracked:
         group = file.create_group("held")
-        group.attrs.update(basis=record.held.basis, quantities=" ".join(record.held.channels))
-        write_series(group, record.held)
-
-
-def linkage_texts(linkage: Linkage) -> dict[str, Any]:
-    moments = {"moments": linkage.moments} if linkage.moments else {}
-    return {"linkage": [asdict(link) for link in linkage.links], **moments}
-
-
-def linkage_from(texts: dict[str, Any]) -> Linkage:
-    links = [_link(index, **entry) for index, entry in enumerate(texts.get("linkage", []))]
-    moments = {
-        checks.whole("a link", int(link), 0, len(links) - 1): checks.vector("a moment", moment, 4)
-        for link, moment in texts.get("moments", {}).items()
-    }
-    return Linkage(links, [], moments)
+        group.attrs.update(basis=record.untracked.basis, quantities=" ".join(record.untracked.channels))
+        write_series(group, record.untracked)
 
 
 def read_records(file: h5py.File) -> dict[str, Any]:
@@ -63,8 +48,8 @@ def read_records(file: h5py.File) -> dict[str, Any]:
     if "linkage" in texts:
         found["linkage"] = linkage
     if "held" in file:
-        found["held"] = read_series(file["held"], file["held"].attrs["quantities"].split())
-        if not isinstance(found["held"], Jointed) or "linkage" not in found:
+        found["untracked"] = read_series(file["held"], file["held"].attrs["quantities"].split())
+        if not isinstance(found["untracked"], Jointed) or "linkage" not in found:
             raise ValueError("its model for other sources has no joints")
     return found
 
@@ -72,29 +57,3 @@ def read_records(file: h5py.File) -> dict[str, Any]:
 def _filled(kind: Any, content: dict[str, Any]) -> Any:
     arrays = {field.name for field in fields(kind) if isinstance(content[field.name], list)} - {"names"}
     return kind(**{key: np.array(value, float) if key in arrays else value for key, value in content.items()})
-
-
-def _link(
-    index: int,
-    name: str,
-    axis: Any,
-    pivot: Any,
-    limits: Any,
-    angle: float,
-    hinge: Any,
-    normal: Any,
-    parent: int,
-) -> Link:
-    if hinge:
-        own = [checks.vector(key, hinge[key]) for key in ("axis", "pivot", "track")]
-        hinge = Hinge(own[0], own[1], own[2], tuple(hinge["limits"]))
-    vectors = checks.vector("axis", axis), checks.vector("pivot", pivot)
-    return Link(
-        name,
-        *vectors,
-        limits and tuple(limits),
-        angle,
-        hinge,
-        normal and np.array(normal),
-        checks.whole("parent", parent, -1, index - 1),
-    )

@@ -13,14 +13,9 @@ from raysrp.model.file.design_group import read_design, write_design
 from raysrp.model.file.drag_group import read_drag, write_drag
 from raysrp.model.file.hdf5 import create, get, opened, plain_attributes, put
 from raysrp.model.file.heat_group import read_heat, write_heat
+from raysrp.model.file.jointed_group import read_series, write_series
 from raysrp.model.file.json_records import has_records, read_records, write_records
-from raysrp.model.file.series_groups import (
-    read_channels,
-    read_plates,
-    read_series,
-    write_plates,
-    write_series,
-)
+from raysrp.model.file.series_groups import read_channels, read_plates, write_plates
 from raysrp.record.errors import from_keys, to_keys
 from raysrp.record.record import Checks, Record, Views
 from raysrp.series.adaptive import Adaptive
@@ -70,10 +65,11 @@ def write(path: PathLike, series: Series, record: Record) -> None:
 
 def _lowest_version(series: Series, record: Record) -> int:
     """So that an older raysrp opens every file that it can read whole."""
-    is_new = (
-        isinstance(series, Adaptive | Jointed) or has_records(record) or "infrared_force" in series.channels
-    )
-    return 4 if record.region else 3 if record.heat or record.drag else 2 if is_new else 1
+    every = series, record.untracked, record.drag and record.drag.beams
+    if record.region or any(isinstance(one, Jointed) for one in every):
+        return 4
+    is_new = isinstance(series, Adaptive) or has_records(record) or "infrared_force" in series.channels
+    return 3 if record.heat or record.drag else 2 if is_new else 1
 
 
 def read(path: PathLike) -> tuple[Series, Record]:

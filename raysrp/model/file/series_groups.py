@@ -1,4 +1,4 @@
-"""Each kind of series within a model file."""
+"""Each kind of series without joints, within a model file."""
 
 from collections.abc import Collection, Iterable
 
@@ -15,7 +15,6 @@ from raysrp.series.cannonball import Cannonball
 from raysrp.series.fourier import Fourier
 from raysrp.series.harmonics import Harmonics
 from raysrp.series.interface import Series
-from raysrp.series.jointed import Body, FreeJoint, Jointed
 from raysrp.series.octahedron import from_splits
 from raysrp.series.plates import COLUMNS, Plates
 
@@ -29,10 +28,8 @@ LAYOUTS = {
 }
 
 
-def write_series(file: h5py.Group, series: Series) -> None:
-    if isinstance(series, Jointed):
-        _write_jointed(file, series)
-    elif isinstance(series, Cannonball):
+def write_plain(file: h5py.Group, series: Series) -> None:
+    if isinstance(series, Cannonball):
         file.create_group("cannonball").attrs.update(area=series.area, reflectivity=series.reflectivity)
     elif isinstance(series, Plates):
         write_plates(file.create_group("plates"), series)
@@ -47,7 +44,7 @@ def write_series(file: h5py.Group, series: Series) -> None:
             put(group, name, series.coefficients_of(name), units=unit)
 
 
-def read_series(file: h5py.Group, quantities: Collection[str]) -> Series:
+def read_plain(file: h5py.Group, quantities: Collection[str]) -> Series:
     basis = checks.choice("basis", file.attrs["basis"], [*LAYOUTS, "cannonball", "plates"])
     if basis == "cannonball":
         given = file["cannonball"].attrs
@@ -56,63 +53,21 @@ def read_series(file: h5py.Group, quantities: Collection[str]) -> Series:
         return read_plates(file["plates"])
     if basis == "adaptive":
         return _read_adaptive(file, quantities)
-    if "free" in file:
-        return _read_jointed(file["free"], quantities, _size_of(file))
-    return _read_expansion(file, quantities, basis)
+    if basis == "sh":
+        return Harmonics(*_read_expansion(file, quantities, 2))
+    return Fourier(*_read_expansion(file, quantities, 1))
 
 
-def _size_of(file: h5py.Group) -> int:
-    return checks.whole("degree", file.attrs["degree"], 0, limits.DEGREE) + 1
-
-
-def _read_expansion(file: h5py.Group, quantities: Collection[str], basis: str) -> Series:
-    size = _size_of(file)
-    shape = (2, size, size) if basis == "sh" else (2, size)
+def _read_expansion(file: h5py.Group, quantities: Collection[str], axes: int) -> tuple[Array, Channels]:
+    shape = (2, *[checks.whole("degree", file.attrs["degree"], 0, limits.DEGREE) + 1] * axes)
     channels, arrays = read_channels(file["coefficients"], quantities, after=shape)
-    coefficients = np.concatenate([array.reshape(-1, *shape) for array in arrays])
-    return Harmonics(coefficients, channels) if basis == "sh" else Fourier(coefficients, channels)
+    return np.concatenate([array.reshape(-1, *shape) for array in arrays]), channels
 
 
-def _write_jointed(file: h5py.Group, series: Jointed) -> None:
-    file.attrs["degree"] = series.degree
-    group = file.create_group("free")
-    group.create_dataset("names", data=list(series.limits), dtype=h5py.string_dtype())
-    rows = [[joint.rest, *(joint.limits or (0, 0))] for joint in series.joints]
-    put(group, "joints", np.array(rows, float), columns="rest lowest highest", units="rad")
-    between = group.create_group("between")
-    for name, _, unit in series.channels.values():
-        put(between, name, series.coefficients_of(name), units=unit)
-    for number, body in enumerate(series.bodies):
-        own = group.create_group(f"bodies/{number}")
-        put(own, "links", body.links, columns="axis(3) pivot(3) joint", units="m")
-        write_series(own, body.series)
-
-
-def _read_jointed(group: h5py.Group, quantities: Collection[str], size: int) -> Jointed:
-    names = group["names"].asstr()[()].tolist()
-    rows = get(group, "joints", (len(names), 3)).tolist()
-    joints = [
-        FreeJoint(name, None if low == high else (low, high), rest)
-        for name, (rest, low, high) in zip(names, rows, strict=True)
-    ]
-    shape = (*group["between/force"].shape[-3 - len(names) : -3], 2, size, size)
-    channels, arrays = read_channels(group["between"], quantities, after=shape)
-    owns = [group[f"bodies/{number}"] for number in range(len(group["bodies"]))]
-    is_drag = isinstance(quantities, Channels)
-    bodies = [
-        Body(
-            _read_expansion(own, quantities, "sh") if is_drag else _read_adaptive(own, quantities),
-            get(own, "links", (None, 7)),
-        )
-        for own in owns
-    ]
-    fit = all(
-        np.isin(body.links[:, 6], range(len(names))).all() and body.series.channels == channels
-        for body in bodies
-    )
-    if not (fit and bodies and (len(names) in (1, 2) or (is_drag and names)) and all(shape)):
-        raise ValueError("its bodies do not fit its joints")
-    return Jointed(joints, bodies, np.concatenate([array.reshape(-1, *shape) for array in arrays]), channels)
+def read_body(group: h5py.Group, quantities: Collection[str]) -> Adaptive | Harmonics:
+    if "adaptive" in group:
+        return _read_adaptive(group, quantities)
+    return Harmonics(*_read_expansion(group, quantities, 2))
 
 
 def _read_adaptive(file: h5py.Group, quantities: Collection[str]) -> Adaptive:

@@ -1,0 +1,47 @@
+"""A fit over directions alone: the components that a tracer's light, or gas, is split into."""
+
+from dataclasses import replace
+
+from raysrp.base.settings import Settings
+from raysrp.pipeline.components import Component, Sampling
+from raysrp.pipeline.diffuse import MissedByTable
+from raysrp.pipeline.fitter import Fitted, Fitter
+from raysrp.pipeline.flat_faces import OverFlatFaces
+from raysrp.pipeline.source import COUNTED, Source
+from raysrp.pipeline.whole import Goal, Sum
+from raysrp.series.spectral import OnSphere, Spectral
+from raysrp.sweep.runner import Sweep
+
+TRIAL_DEGREES = {None: 12, "diffuse": 4}
+DIFFUSE_RAYS = 4.0  # for each pixel of that component, unless the user has set them
+
+
+def fit_rigid(sweep: Sweep, settings: Settings, goal: Goal, basis: Spectral | None = None) -> Fitted:
+    return Fitter(components_of(sweep, settings, goal, basis), goal).fit()
+
+
+def components_of(sweep: Sweep, settings: Settings, goal: Goal, basis: Spectral | None = None) -> Sum:
+    """In spherical harmonics, unless a basis is given. Tracking joints follow the light."""
+    basis = basis or OnSphere()
+    whole = Source(sweep, settings, suns := basis.spread(COUNTED, 0.2))
+
+    def component(own: Settings, basis: Spectral = basis) -> Component[Spectral]:
+        source = Source(sweep, own, suns)
+        trial = Sampling(TRIAL_DEGREES[own.component] * basis.trial_scale, source.trial_pixel)
+        return Component(source, basis, trial, settings.degree)
+
+    if settings.bands == ("gas",):
+        return Sum([component(settings, OverFlatFaces(whole.tracer(whole.trial_pixel), sweep.craft))])
+    # What diffuse light goes on to do is the same for every Sun, unless joints follow it.
+    if settings.follows_all_light and settings.diffuse_rays == 1 and len(whole.scene.body_links) == 1:
+        missed = MissedByTable(whole, basis, goal.tolerances)
+        components = [
+            component(replace(settings, diffuse_table=missed.source.settings.diffuse_table)),
+            missed,
+        ]
+    else:
+        components = [component(replace(settings, diffuse_rays=0))]
+        if settings.diffuse_rays:
+            density = DIFFUSE_RAYS if settings.diffuse_rays == 1 else None
+            components.append(component(replace(settings, component="diffuse", diffuse_density=density)))
+    return Sum(components)
