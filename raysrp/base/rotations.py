@@ -8,18 +8,11 @@ from raysrp.base.arrays import Array, Matrices, Matrix, Vector, Vectors
 from raysrp.base.compiled import allocating_kernel
 from raysrp.base.vec3 import rotated, rotated_about, scaled, set_vec3, unrotated, vec3, vec3_at
 
-_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
-
 
 def cross_matrix(vector: Vector) -> Matrix:
     """The matrix that takes w to vector × w."""
     x, y, z = vector
     return np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
-
-
-def crossed(a: Array, b: Array) -> Array:
-    """As `np.cross`, whose checks take far longer than a few products."""
-    return a[..., _NEXT] * b[..., _LAST] - a[..., _LAST] * b[..., _NEXT]
 
 
 def rotation_about(axis: Vector, angle: Any) -> Array:

@@ -28,7 +28,7 @@ from raysrp.series.interface import Series
 from raysrp.series.jointed import Posed, in_pose
 from raysrp.series.plates import Plates
 
-_BUILD_AGAIN = "Build it again with a tolerance, or with infrared optics for its materials."
+_BUILD_AGAIN = "Give its materials infrared optics and build it again."
 SMOOTH = 0.6  # radians over which the torque of light that was not followed stays alike
 
 

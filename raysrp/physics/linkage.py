@@ -54,7 +54,7 @@ class Linkage:
             link = self.links[link].parent
         return tuple(found[::-1])
 
-    @property
+    @cached_property
     def tracking(self) -> list[str]:
         return list(dict.fromkeys(link.name for link in self.links if link.hinge))
 

@@ -44,12 +44,16 @@ class Apart:
         mixed = replace(settings, diffuse_density=DIFFUSE_RAYS if settings.diffuse_rays == 1 else None)
         self.joints, self.whole, self.degree = joints, Source(sweep, mixed, suns), settings.chosen_degree
         strictest, bodies = min(goal.tolerances.values()), rigid_bodies(surface.linkage, settings.free)
+        signs = interactions(bodies).values()
         self._fineness = float(np.clip(math.sqrt(0.01 / strictest), 0.7, 5))
+        # The tighter the goal, the rarer a shadow between limbs can be and still matter.
+        self.probes = int(PROBES * np.clip((0.01 / strictest) ** 2, 1, 12 if len(signs) > 2 else 1))
         goal = goal._replace(sizes=self.measure(self.whole, self.spread(EVERYWHERE, PROBES, 0.77)[::4]))
 
         # A larger body is allowed a larger share of the error.
         roots = np.sqrt([surface.areas[np.isin(surface.face_part, body.parts)].sum() for body in bodies])
         shares = max(OF_BODIES, FINEST_BODIES / strictest) * np.sqrt(roots / roots.sum())
+        self.are_bodies_loose = OF_BODIES * strictest < FINEST_BODIES
         self.sums: list[Sum] = []
         with sweep.one_bar("Tracing each body alone"):
             alone = [self._fit(settings, body, goal.times(k)) for body, k in zip(bodies, shares, strict=True)]
@@ -59,7 +63,6 @@ class Apart:
         def source_of(own: Joints) -> Source:
             return Source(sweep, together(mixed, bodies, own), suns)
 
-        signs = interactions(bodies).values()
         self.interactions = [InteractionSource(self.series, bodies, own, source_of) for own in signs]
 
     def spread(self, region: Region, count: int, shift: float) -> Rows:

@@ -15,7 +15,7 @@ from raysrp.pipeline.source import Source
 from raysrp.pipeline.spectrum import OF_EDGES, Fit, Guess, Spectrum
 from raysrp.series.spectral import Terms
 
-FINEST_PIXELS_ACROSS = 4096
+FINEST_PIXELS_ACROSS, NEXT_TO_NOTHING = 4096, 1.06
 FEWEST_REPEATS, RESIDUALS = 32, 1500  # directions
 Basis = TypeVar("Basis", bound=Terms, covariant=True)
 
@@ -35,6 +35,11 @@ class Allowed:
         self.grid = max(self.degree, min(4 * self.degree + 4, highest))
         finest = max(settings.pixel or size / FINEST_PIXELS_ACROSS, 2 * size / limits.PIXELS_ACROSS)
         steps = source.coarsest / 1.12 ** np.arange(100)
+        if (
+            settings.only_parts
+        ):  # a coarser pixel would save next to nothing, and a limb's noise has a long lever
+            seconds = np.array([source.seconds(pixel) for pixel in steps[:20]])
+            steps = steps[np.flatnonzero(seconds <= NEXT_TO_NOTHING * seconds[0])[-1] :]
         self.pixels = np.unique([finest, *(float(f"{pixel:.2g}") for pixel in steps[steps > 1.06 * finest])])
 
     def nearest(self, pixel: float) -> float:

@@ -50,7 +50,7 @@ class Fitter:
                 verdict = judge(series, self.whole, self.goal, self._tolerances(), attempt)
             if verdict.passes or self._obstacle:
                 break
-            lower = np.minimum(0.8, AIM**2 * verdict.most / (verdict.errors + 1e-300))
+            lower = np.minimum(0.85, 0.9 * verdict.most / (verdict.errors + verdict.sigmas + 1e-300))
             failed = verdict.errors + verdict.sigmas > verdict.most
             self._aim[failed] = (lower * np.minimum(predicted / self.most(), self._aim))[failed]
         spare = KEPT**2 * verdict.most - verdict.errors
@@ -61,8 +61,7 @@ class Fitter:
     def refine(self) -> Array:
         """Fit until the forecast errors, which it gives, meet the goal.
 
-        Each fit sharpens the forecast, so they are made one at a time. Guesses are replaced first, from the
-        cheapest up. The first component is the easiest to foretell, and goes last.
+        Each fit sharpens the forecast, so they are made one at a time.
         """
         with self.sweep.one_bar("Trial fits") if not self._options else nullcontext():
             for one in (one for one in self.components if not (one.guess or one.fits)):
@@ -76,11 +75,21 @@ class Fitter:
             )
             if is_near.all() or not any(plan.choices):
                 break
-            chosen = [k for k, choice in enumerate(plan.choices) if choice]
-            guessed = [k for k in chosen if not self.components[k].fits]
-            last = min(guessed, key=lambda k: options[k].seconds[1]) if guessed else chosen[-1]
-            self.components[last].add(options[last].step_towards(plan.choices[last], goal), self.goal.blur)
+            k = self._next(options, plan, goal)
+            self.components[k].add(options[k].step_towards(plan.choices[k], goal), self.goal.blur)
         return np.sum([one.errors for one in self.components], axis=0) + self.whole.left_out
+
+    def _next(self, options: Sequence[Options], plan: Plan, goal: Array) -> int:
+        """Of light's components, the first is the easiest to foretell, and goes last.
+
+        Of interactions, the best buy goes first, since the rest may then not be needed.
+        """
+        gains = {
+            k: ((one.errors[0] - one.errors[choice]) / goal).sum() / one.seconds[choice]
+            for k, (one, choice) in enumerate(zip(options, plan.choices, strict=True))
+            if choice
+        }
+        return max(gains, key=gains.__getitem__) if self.components[0].guess else max(gains)
 
     def _plan(self, options: Sequence[Options]) -> tuple[Plan, Array]:
         """And its goal. Tolerances past the limits all have the same one: the best that those allow."""
@@ -92,14 +101,17 @@ class Fitter:
         if not np.isfinite(goal).any():
             return Plan([0] * len(options), least, 0.0), goal
         plan, worst = cheapest(options, goal), int((least / (most + 1e-300)).argmax())
+        spent = sum(one.seconds_spent for one in self.components)
         is_dear = plan.seconds > MOST_SECONDS_IN_VAIN
         self._obstacle = ""
         if least[worst] * (NEAR_BEST if is_dear else BEST) > most[worst]:
             self._obstacle = self._cause(worst, least[worst], most[worst])
             if is_dear:
                 self._obstacle += ", and the build has stopped short of that to save time"
-            spent = sum(one.seconds_spent for one in self.components)
             plan = cheapest(options, goal, max(MOST_SECONDS_IN_VAIN - spent, 0))
+        elif spent + plan.seconds > self.goal.most_seconds:
+            self._obstacle = "it would take too long"
+            plan = cheapest(options, goal, max(self.goal.most_seconds - spent, 0))
         elif plan.seconds > SECONDS_WORTH_TELLING:
             self.sweep.tell("long", f"This tolerance takes some {plan.seconds / 60:.0f} minutes of one core.")
         return plan, goal

@@ -8,7 +8,7 @@ from raysrp.base import limits
 from raysrp.base.arrays import Array, Rows
 from raysrp.base.errors import RaysrpError
 from raysrp.base.region import EVERYWHERE, Region
-from raysrp.pipeline.apart import PROBES, Apart
+from raysrp.pipeline.apart import OF_BODIES, Apart
 from raysrp.pipeline.components import Component, Sampling
 from raysrp.pipeline.fitter import Fitted, Fitter
 from raysrp.pipeline.interactions import InteractionSource
@@ -20,7 +20,7 @@ from raysrp.series.over_angles import OverAngles
 from raysrp.series.spectral import OnSphere
 
 LOWEST_DEGREE = 4
-LEFT_OUT = 0.25  # of a tolerance: interactions that add up to less get no component
+LEFT_OUT = 0.33  # of a tolerance: interactions that add up to less get no component
 
 
 def fit_jointed(apart: Apart, goal: Goal, within: tuple[Region, Jointed] | None = None) -> Fitted:
@@ -44,16 +44,19 @@ class Assembly(Whole):
     """The bodies, and a component for each interaction that is large enough to matter."""
 
     components: list[Component[OverAngles]]
-    fewest_checks, margin = 400, 1.75  # its error lies in few poses, which checks can easily miss
+    checks, margin = (400, 6000), 1.75  # its error lies in few poses, which checks can easily miss
 
     def __init__(self, apart: Apart, goal: Goal, within: tuple[Region, Jointed] | None) -> None:
         self._apart, self._within, self.sources = apart, within, [apart.whole]
         self._region, self._channel = within[0] if within else EVERYWHERE, next(iter(goal.tolerances))
-        self._sizes = apart.measure(apart.whole, probes := self.spread(PROBES, 0.77))
+        self._sizes = apart.measure(apart.whole, probes := self.spread(apart.probes, 0.77))
         most = goal.by_channel(apart.whole, self._sizes) ** 2 * (self._sizes + 1e-300)
         found = [(apart.measure(one, one.own(probes)), one) for one in apart.interactions]
-        found.sort(key=lambda pair: -(pair[0] / most).max())
         self.left_out = np.zeros(len(most))
+        if not (within or found[0][1].joints or apart.are_bodies_loose):
+            # The first is only the error of the bus's own series, which has had its share.
+            self.left_out = np.minimum(found.pop(0)[0], OF_BODIES**2 * most / 2)
+        found.sort(key=lambda pair: -(pair[0] / most).max())
         while len(found) > 1 and (self.left_out + found[-1][0] <= LEFT_OUT**2 * most).all():
             self.left_out = self.left_out + found.pop()[0]
         self.components = [self._component(one, one.own(probes), size) for size, one in found]

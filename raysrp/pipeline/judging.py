@@ -19,7 +19,6 @@ from raysrp.record.accuracy import mean_square_without_noise, size_without_noise
 from raysrp.series.interface import Series, all_values
 from raysrp.series.jointed import in_pose
 
-MOST_CHECKS = 2000
 TIME_FOR_CHECKS, LEAST_SECONDS = 0.12, 0.1  # the first is a fraction of the fit's time
 NOISE = 2.0  # of one trace, over the error that it measures; that costs the least for a given certainty
 DIFFUSE_RAYS = 1.0  # for each pixel, unless the user has set them
@@ -45,9 +44,9 @@ class Checker:
             each = sum(one.seconds(min(pixel * _coarsening(one), pixels[0])) for one in whole.sources)
             return pixel, 2 * beams * each
 
-        spare = seconds / (whole.fewest_checks * pixel_for(NOISE * errors)[1])
+        spare = seconds / (whole.checks[0] * pixel_for(NOISE * errors)[1])
         self.pixel, each = pixel_for(NOISE * errors / np.clip(spare, 1, 10))
-        self.count = int(np.clip(seconds / each, whole.fewest_checks, MOST_CHECKS))
+        self.count = int(np.clip(seconds / each, *whole.checks))
 
     def at(self, points: Rows, series: Series) -> tuple[Samples, Samples]:
         """One trace of each point, and its mean with a second."""
@@ -117,10 +116,10 @@ def judge(series: Series, whole: Whole, goal: Goal, tolerances: Array, attempt: 
         if (
             verdict.passes
             or (verdict.errors > most + sigmas).any()
-            or len(points) >= min(MOST_CHECKS, 2 * count)
+            or len(points) >= min(whole.checks[1], 2 * count)
         ):
             return verdict
-        more = whole.spread(min(count, MOST_CHECKS - count), (0.382 * attempt + 0.618) % 1)
+        more = whole.spread(min(count, whole.checks[1] - count), (0.382 * attempt + 0.618) % 1)
         points = np.vstack([points, more])
 
 

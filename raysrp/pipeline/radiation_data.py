@@ -27,6 +27,7 @@ from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.spacecraft.surface import Surface
 from raysrp.sweep.runner import Sweep
 
+MOST_SECONDS_UNASKED = 200.0  # of the cost's formula, for a series that the user may never need
 SPECULAR_CHANGE, CHANGED_DIRECTIONS, CHANGED_PIXELS_ACROSS = 0.2, 12, 400
 
 
@@ -45,15 +46,15 @@ def with_scope(craft: Spacecraft, settings: Settings) -> Settings:
 
 def _needs_untracked(surface: Surface, settings: Settings) -> bool:
     tracks = bool({*surface.linkage.tracking} - {*settings.free})
-    return (
-        tracks and settings.basis in ("sh", "adaptive") and (surface.has_infrared or settings.has_tolerance)
-    )
+    is_for_planet = tracks and surface.has_infrared and settings.basis in ("sh", "adaptive")
+    return is_for_planet or _turn_with_untracked(surface, settings)
 
 
 def _turn_with_untracked(surface: Surface, settings: Settings) -> bool:
     """An emitter on a tracking joint spins where the Sun crosses its axis. No series in the Sun holds it."""
-    chains = [surface.linkage.chain(one.link, ()) for one in surface.emitters]
-    return settings.has_tolerance and any(chains) and _needs_untracked(surface, settings)
+    linkage = surface.linkage
+    carriers = {linkage.links[k].name for one in surface.emitters for k in linkage.chain(one.link, ())}
+    return settings.has_tolerance and settings.basis != "fourier" and bool(carriers - {*settings.free})
 
 
 def add_radiation_data(sweep: Sweep, settings: Settings, record: Record, of_plates: Array) -> Record:
@@ -85,10 +86,9 @@ def _with_untracked(sweep: Sweep, settings: Settings, record: Record) -> Record:
     own = outside_a_region(settings) if settings.region else settings
     own = replace(own, emitters=_turn_with_untracked(surface, settings))
     joints = moving_joints(surface.linkage, settings.free)
-    goal, tracing = (
-        blurred_goal(own, len(joints)),
-        own.only_tracing(pixel=None, first_hits="auto", reflection_stride=None),
-    )
+    # It is a small part of the force, and dear in flight, so by default it is one step looser.
+    goal = blurred_goal(own, len(joints) + 1)._replace(most_seconds=MOST_SECONDS_UNASKED)
+    tracing = own.only_tracing(pixel=None, first_hits="auto", reflection_stride=None)
     fitted = fit_jointed(Apart(sweep, tracing, joints, goal), goal)
     assert isinstance(fitted.series, Jointed)
     errors = replace(

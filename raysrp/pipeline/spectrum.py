@@ -51,6 +51,15 @@ class Fit(NamedTuple):
     tail: Array | None = None  # what lies past its degrees, if its samples are enough to show that
 
 
+def _as_measured(law: TailLaw, fits: Sequence[Fit]) -> TailLaw:
+    """Steeper, if the tails of the two largest fits show that."""
+    *_, lower, upper = fits[0], *sorted(fits, key=lambda fit: fit.grid)
+    if lower.tail is None or upper.tail is None or upper.grid < 1.2 * lower.grid or not upper.tail[0]:
+        return law
+    decay = math.log(max(lower.tail[0] / upper.tail[0], 1)) / (2 * math.log(upper.grid / lower.grid))
+    return law._replace(decay=float(np.clip(decay + 0.1, law.decay, 1.6)))
+
+
 class Guess:
     """Stands in for the spectrum of a quantity that has not been fitted yet, and has this mean square."""
 
@@ -72,7 +81,7 @@ class Spectrum:
     def __init__(
         self, fits: Sequence[Fit], basis: Terms, channels: Channels, tail_law: TailLaw, blur: float = 0.0
     ) -> None:
-        self.tail_law, self._blur = tail_law, blur * basis.blur_scale
+        self.tail_law, self._blur = _as_measured(tail_law, fits), blur * basis.blur_scale
         self.basis, self.channels, self.grid = basis, channels, max(fit.grid for fit in fits)
         self._terms = basis.terms_by_degree(self.grid)[:, None]
         self._widths = np.array([*channels.widths.values()])

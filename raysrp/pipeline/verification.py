@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import groupby
 
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.model.budget import is_balanced, shortfalls
@@ -37,7 +38,7 @@ def report_shortfalls(model: Model, obstacles: Mapping[str, str]) -> None:
             "Allow a larger error, or a finer pixel.",
             model,
         )
-    for one in shortfalls(model):
+    for one in (next(own) for _, own in groupby(shortfalls(model), lambda one: one.source)):
         is_sunlight = one.source == "sunlight"
         if is_sunlight and one.setting == "torque_tolerance" and is_balanced(model, one.channel):
             raise ToleranceError(

@@ -21,6 +21,7 @@ class Goal(NamedTuple):
     # How directions are spread in use, as a standard deviation in radians. Errors are of the mean over that.
     blur: float = 0.0
     sizes: Array | None = None  # each channel's mean square, if the fit is only a part of what has the goal
+    most_seconds: float = math.inf  # of the cost's formula, after which the best so far will do
 
     def times(self, factor: float) -> "Goal":
         return self._replace(tolerances={name: factor * value for name, value in self.tolerances.items()})
@@ -46,7 +47,10 @@ class Whole(ABC):
 
     components: Sequence[Component[Terms]]
     sources: Sequence[Source]
-    fewest_checks, margin = 128, 0.75  # and by how many standard errors it must pass them
+    checks, margin = (
+        (128, 2000),
+        0.75,
+    )  # the fewest and the most; and the standard errors that it must pass by
     left_out: Array | float = 0.0  # the mean square of what no component holds
 
     @abstractmethod

@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from raysrp.base.arrays import Array, Matrices, Rows, Vectors
+from raysrp.base.arrays import Array, Vectors
 from raysrp.base.rotations import rotate, unrotate
 from raysrp.physics.gas import reduced_speeds
 from raysrp.physics.linkage import Linkage
 from raysrp.series import legendre
 from raysrp.series.harmonics import Harmonics
 from raysrp.series.interaction import Interaction
-from raysrp.series.jointed import POSES_AT_ONCE, Alone, Jointed, Posed, in_pose
+from raysrp.series.jointed import POSES_AT_ONCE, Jointed, Posed, Term, in_pose
 from raysrp.series.maxwell import maxwell_average
 from raysrp.series.waves import harmonic_waves, in_wave_order
 
@@ -29,7 +29,7 @@ class DragSeries:
     flat_faces: list[Array]  # for each body, a row of area and normal for each
     linkage: Linkage
     size: float  # m, across the spacecraft
-    _tables: dict[tuple[Alone | Interaction, str], tuple[Array, Array, Array]] = field(
+    _tables: dict[tuple[Term, str], tuple[Array, Array, Array]] = field(
         default_factory=dict, init=False, repr=False
     )
 
@@ -52,20 +52,17 @@ class DragSeries:
                 ]
             )
 
-        def of_body(series: Alone, name: str, turns: Matrices) -> Vectors:
-            local = unrotate(turns, flow)
-            return rotate(
-                turns, maxwell_average(*self._packed(series, name), self._nodes, gases, speeds, local)
-            )
-
-        def of_interaction(one: Interaction, name: str, own: Rows) -> Vectors:
-            *tables, by_product = self._packed(one, name)
-            terms = one.products_at(own).dot(by_product.reshape(len(by_product), -1))
+        def evaluate(term: Term, name: str, pose: Array) -> Vectors:
+            *tables, by_product = self._packed(term, name)
+            if not isinstance(term, Interaction):
+                local = unrotate(pose, flow)
+                return rotate(pose, maxwell_average(*tables, by_product, self._nodes, gases, speeds, local))
+            terms = term.products_at(pose).dot(by_product.reshape(len(by_product), -1))
             return maxwell_average(
                 *tables, terms.reshape(-1, *by_product.shape[1:]), self._nodes, gases, speeds, flow
             )
 
-        return posed.total(quantity, flow, of_body, of_interaction) if len(flow) else np.zeros((0, 3))
+        return posed.total(quantity, flow[:, None], evaluate) if len(flow) else np.zeros((0, 3))
 
     def cross_section(self, flow: Vectors, angles: Mapping[str, Array]) -> Array:
         """Harmonics round off the kink where a flat face is edge-on, so that is put back."""
@@ -83,7 +80,7 @@ class DragSeries:
     def _nodes(self) -> Array:
         return reduced_speeds(self.beams.channels["force"].shape[0])
 
-    def _packed(self, term: Alone | Interaction, quantity: str) -> tuple[Array, Array, Array]:
+    def _packed(self, term: Term, quantity: str) -> tuple[Array, Array, Array]:
         """The first three arguments of `maxwell_average`, with a series for each of any products."""
         if (term, quantity) not in self._tables:
             if isinstance(term, Interaction):

@@ -40,8 +40,9 @@ class Interaction:
             block = self.coefficients[:, self.channels.columns[channel]]
             self._packed[channel] = np.ascontiguousarray(block).reshape(len(block), -1)
         in_pose = self.products_at(angles).dot(self._packed[channel])
-        waves = self.waves.summed(directions, weights)
-        return (in_pose.reshape(len(angles), self.channels.widths[channel], -1) @ waves[..., None])[..., 0]
+        return self.waves.summed(
+            in_pose.reshape(len(angles), self.channels.widths[channel], -1), directions, weights
+        )
 
     @cached_property
     def _limits(self) -> Rows:

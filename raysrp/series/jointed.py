@@ -6,7 +6,8 @@ that depends on only a few joints. All torques are held about the centre of mass
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import partial, reduce
+from operator import add
 from typing import NamedTuple, NoReturn
 
 import numpy as np
@@ -14,9 +15,11 @@ from numpy.typing import ArrayLike
 
 from raysrp.base.arrays import Array, Matrices, Rows, Vector, Vectors
 from raysrp.base.channels import Channels
+from raysrp.base.compiled import kernel
 from raysrp.base.directions import unit, unit_vectors
 from raysrp.base.errors import RaysrpError
-from raysrp.base.rotations import crossed, rotate, unrotate
+from raysrp.base.rotations import rotate, unrotate
+from raysrp.base.vec3 import cross, vec3_at
 from raysrp.physics.angles import Angles, suns_and_angles
 from raysrp.physics.linkage import Linkage
 from raysrp.series.adaptive import Adaptive
@@ -28,6 +31,7 @@ from raysrp.series.interface import Series
 POSES_AT_ONCE = 512  # each has its own coefficients, which would fill the memory
 _STEP = 1e-6  # radians, of a central difference
 Alone = Adaptive | Harmonics  # the series of a body; the first is the quicker, and a gas needs the second
+Term = Alone | Interaction
 
 
 class Body(NamedTuple):
@@ -53,7 +57,9 @@ class Jointed:
         self.channels: Channels = bodies[0].series.channels
         self.degree: int = max((one.waves.degree for one in interactions), default=0)
         self.limits = dict(joints)
-        self.columns = [[self.joints.index(joint) for joint in one.joints] for one in interactions]
+        self.with_columns = [
+            (one, np.array([*map(self.joints.index, one.joints)], int)) for one in interactions
+        ]
 
     @property
     def rest(self) -> dict[str, float]:
@@ -71,10 +77,10 @@ class Jointed:
         if len(self.joints) > 2 or any(one.region for one in self.interactions):
             self.refuse()
         counts, size = np.ones(len(self.joints), int), self.degree + 1
-        for one, columns in zip(self.interactions, self.columns, strict=True):
+        for one, columns in self.with_columns:
             counts[columns] = np.maximum(counts[columns], one.orders.max(axis=0) + 1)
         dense = np.zeros((*counts, self.channels.widths[channel], 2, size, size))
-        for one, columns in zip(self.interactions, self.columns, strict=True):
+        for one, columns in self.with_columns:
             places, (order, degree) = 0 * counts, np.triu_indices(one.waves.degree + 1)
             for places[columns], row in zip(one.orders, one.coefficients, strict=True):
                 pairs = row[self.channels.columns[channel]].reshape(-1, len(order), 2)
@@ -107,6 +113,8 @@ class Posed:
     def __init__(self, whole: Jointed, angles: Rows) -> None:
         self.whole, self.angles, self.degree, self.channels = whole, angles, whole.degree, whole.channels
         self.by_name = dict(zip(whole.limits, angles.T, strict=True))
+        self._motions: Array | None = None
+        self._terms: list[tuple[Term, Array]] = []
 
     def coefficients_of(self, channel: str) -> Array:
         return self.whole.coefficients_of(channel)
@@ -115,8 +123,9 @@ class Posed:
         return self.summed(channel, suns[:, None], np.ones((len(suns), 1)))
 
     def gradient(self, suns: Vectors) -> Matrices:
-        steps = _STEP * np.vstack([np.eye(3), -np.eye(3)])
-        forces = np.array([self.values("force", unit(suns + step)) for step in steps])
+        moved = unit(suns + _STEP * np.vstack([np.eye(3), -np.eye(3)])[:, None]).reshape(-1, 3)
+        posed = Posed(self.whole, np.tile(self.angles, (6, 1))) if len(self.angles) > 1 else self
+        forces = posed.values("force", moved).reshape(6, -1, 3)
         return np.moveaxis(forces[:3] - forces[3:], 0, 2) / (2 * _STEP)
 
     def by_angles(self, suns: Vectors) -> dict[str, Vectors]:
@@ -135,74 +144,59 @@ class Posed:
                 pose.summed(channel, directions[k], weights[k]) for k, pose in self.pieces(len(weights))
             ]
             return np.vstack([np.zeros((0, self.channels.widths[channel])), *pieces])
-        return self.total(
-            channel,
-            directions[:, :1].sum(axis=1),  # a planet in the dark has none
-            partial(_of_body, directions, weights),
-            lambda one, name, angles: one.summed(name, angles, directions, weights),
-        )
+        return self.total(channel, directions, partial(_of_term, directions, weights))
 
     def pieces(self, count: int) -> list[tuple[slice, "Posed"]]:
         """Of so many rows, each few enough to evaluate at once."""
         rows = [slice(start, start + POSES_AT_ONCE) for start in range(0, count, POSES_AT_ONCE)]
         return [(k, Posed(self.whole, self.angles[k]) if len(self.angles) > 1 else self) for k in rows]
 
-    def total(
-        self,
-        channel: str,
-        suns: Vectors,
-        of_body: Callable[[Alone, str, Matrices], Rows],
-        of_interaction: Callable[[Interaction, str, Rows], Rows],
-    ) -> Rows:
-        """The sum of what the two functions make of each term, about this pose's own centre of mass.
+    def total(self, channel: str, directions: Array, evaluate: Callable[[Term, str, Array], Rows]) -> Rows:
+        """The sum of what `evaluate` makes of each term, about this pose's own centre of mass.
 
-        They take the term, a channel, and the body's rotations or the interaction's angles.
+        It takes the term, a channel, and a body's rotations or an interaction's angles. Any joints that still
+        track follow the first of each row of `directions`.
         """
-        whole, is_torque = self.whole, "torque" in channel
+        whole, linkage = self.whole, self.whole.linkage
+        if self._motions is None:
+            self._motions = linkage.turned(self.by_name, len(self.angles))
+            self._terms = [(series, self._motions[:, link, :3, :3].copy()) for series, link in whole.bodies]
+            self._terms += [(one, self.angles.take(own, 1)) for one, own in whole.with_columns]
+        total = reduce(add, [evaluate(term, channel, pose) for term, pose in self._terms])
+        if "torque" not in channel:
+            return total
 
-        def each(name: str) -> list[Rows]:
-            bodies = zip(whole.bodies, self._turns, strict=True)
-            pairs = zip(whole.interactions, whole.columns, strict=True)
-            return [of_body(body.series, name, turns) for body, turns in bodies] + [
-                of_interaction(one, name, self.angles.take(columns, 1))
-                for one, columns in pairs
-                if name == channel or whole.linkage.moments
-            ]
-
-        total = np.add.reduce(each(channel))
-        if is_torque:
-            forces = np.reshape(
-                each(channel.replace("torque", "force")), (-1, len(total), total.shape[1] // 3, 3)
-            )
-            levers = np.zeros((len(forces), len(total), 1, 3))
-            levers[: len(whole.bodies), :, 0] = self._shifts
-            if whole.linkage.moments:
-                levers -= whole.linkage.shift_of_centre(whole.linkage.from_rest(suns, self.by_name))[:, None]
-            total += crossed(levers, forces).sum(axis=0).reshape(total.shape)
+        # Each force acts through a point that has moved from the centre of mass.
+        levers = self._motions[:, :, :3] @ np.append(whole.centre, 1) - whole.centre
+        if linkage.moments:
+            tracks = directions.shape[1] and not self.by_name.keys() >= {*linkage.tracking}
+            motions = linkage.from_rest(directions[:, 0].copy(), self.by_name) if tracks else self._motions
+            levers = levers - linkage.shift_of_centre(motions)[:, None]
+        links = [link for _, link in whole.bodies] + [-1] * len(whole.interactions)
+        for (term, pose), link in zip(self._terms, links, strict=True):
+            if link >= 0 or linkage.moments:
+                _add_moments(levers[:, link], evaluate(term, channel.replace("torque", "force"), pose), total)
         return total
 
-    @cached_property
-    def _motions(self) -> Array:
-        """Shape (bodies, poses, 4, 4)."""
-        motions = self.whole.linkage.turned(self.by_name, len(self.angles))
-        return motions.swapaxes(0, 1)[[body.link for body in self.whole.bodies]]
 
-    @cached_property
-    def _turns(self) -> Array:
-        return np.ascontiguousarray(self._motions[..., :3, :3])
-
-    @cached_property
-    def _shifts(self) -> Array:
-        """Of the point that each body's torque is about."""
-        return self._turns @ self.whole.centre + self._motions[..., :3, 3] - self.whole.centre
-
-
-def _of_body(directions: Array, weights: Array, series: Alone, channel: str, turns: Matrices) -> Rows:
-    if isinstance(series, Adaptive):
-        return series.summed(channel, turns, directions, weights)
-    values = series.values(channel, unrotate(turns, directions.reshape(-1, 3)))
+def _of_term(directions: Array, weights: Array, term: Term, channel: str, pose: Array) -> Rows:
+    if not isinstance(term, Harmonics):
+        return term.summed(channel, pose, directions, weights)
+    values = term.values(channel, unrotate(pose, directions.reshape(-1, 3)))
     sums = (weights[:, None] @ values.reshape(*weights.shape, -1))[:, 0]
-    return sums if channel == "area" else rotate(turns, sums.reshape(-1, 3)).reshape(sums.shape)
+    return sums if channel == "area" else rotate(pose, sums.reshape(-1, 3)).reshape(sums.shape)
+
+
+@kernel
+def _add_moments(levers: Vectors, forces: Rows, torques: Rows) -> None:
+    """There is one lever, or one for each row. A row may hold several vectors."""
+    for n in range(len(forces)):
+        for k in range(0, forces.shape[1], 3):
+            moment = cross(
+                vec3_at(levers, n % len(levers)), (forces[n, k], forces[n, k + 1], forces[n, k + 2])
+            )
+            for axis in range(3):
+                torques[n, k + axis] += moment[axis]
 
 
 def posed(

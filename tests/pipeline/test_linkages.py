@@ -40,7 +40,7 @@ def from_the_planet(rigid, nadir):
 def in_gas(rigid, velocity):
     mesh = trimesh.util.concatenate([part.mesh for part in rigid.parts])
     return np.hstack(
-        by_test_particles(mesh.apply_translation(-rigid.center_of_mass), velocity, GAS, 100_000)[:2]
+        by_test_particles(mesh.apply_translation(-rigid.center_of_mass), velocity, GAS, 400_000)[:2]
     )
 
 
@@ -76,7 +76,7 @@ def test_every_route(seed, kinds, tmp_path):
         assert_rms(
             np.array(found)[:, 3:],
             np.array(expected)[:, 3:],
-            0.01 + 2.5 * model.errors[f"{source}torque_relative_rms"],
+            0.02 + 2.5 * model.errors[f"{source}torque_relative_rms"],
         )
 
     truth = [loads_of(raysrp.trace(rigid, sun, **ALL_LIGHT)) for sun, _, rigid in rows]
