@@ -26,6 +26,7 @@ def cases():
             yield pytest.param(page, need, id=f"{page.stem} {need}".strip(), marks=marks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("page", "need"), list(cases()))
 def test_examples_run(page, need, tmp_path):
     (tmp_path / "tests").symlink_to(ROOT / "tests")

@@ -61,6 +61,7 @@ def test_a_spacecraft_lists_its_parts_and_materials_and_a_model_its_centre(free_
     assert_allclose(raysrp.build(craft, 1, pixel=0.1).center_of_mass, CENTRE)
 
 
+@pytest.mark.slow
 def test_pictures_and_summaries_keep_names_as_text(model, free_model, yaw_model, flown):
     craft = Spacecraft(name="<b>", parts=[Part("<i>", box([1, 2, 3]))], materials={"*": Material(0, 0)})
     for one in (craft, model, free_model, yaw_model, BALL, flown):

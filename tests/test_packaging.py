@@ -8,6 +8,8 @@ import pytest
 import raysrp
 from tests.helpers import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def run(*command, **options):
     done = subprocess.run([str(word) for word in command], capture_output=True, text=True, **options)

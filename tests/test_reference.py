@@ -33,6 +33,7 @@ def test_docstrings_name_every_argument(name):
         assert [one for one in arguments if not re.search(rf"`{one}`|\b{one}[:,]", text)] == [], label
 
 
+@pytest.mark.slow
 def test_the_reference_has_every_public_name_and_no_private_module(tmp_path):
     subprocess.run([sys.executable, ROOT / "scripts/reference.py", tmp_path], check=True)
     page = (tmp_path / "raysrp.html").read_text("utf-8")

@@ -23,6 +23,7 @@ from raysrp.spacecraft.craft import surface_of
 
 # The many sources average the noise of coarse pixel arrays, which are shifted at random.
 PIXELS_ACROSS, RINGS, MOST_RINGS, CHECKED_ROWS = 70, 5, 32, 6
+FINE = 0.003  # a tolerance below which the usual sum over the disc is too coarse
 
 
 def fitted_planet(tracing: Tracing) -> tuple[PlanetResponse, Figures]:
@@ -32,6 +33,7 @@ def fitted_planet(tracing: Tracing) -> tuple[PlanetResponse, Figures]:
     with tracing.sweep() as sweep, sweep.one_bar("Tracing the planet's light"):
         fitted = fit_rigid(sweep, own, blurred_goal(own, 0))
     response = PlanetResponse(Model(fitted.series, Record(tracing.craft.name)), "the materials have")
+    response.rings *= 2 if (own.tolerance or 1) < FINE else 1
     return response, planet_errors(fitted)
 
 

@@ -42,7 +42,7 @@ def outside_a_region(settings: Settings) -> Settings:
 
 def free_joints(linkage: Linkage, names: Collection[str]) -> list[FreeJoint]:
     if len(set(names)) < len(names):
-        raise RaysrpError("free names a joint twice. Joints that share a name are named once.")
+        raise RaysrpError("free takes each name once, even where joints share it.")
     joints = [FreeJoint(check_joint_name(name, linkage.limits), linkage.limits[name]) for name in names]
     for name, limits in joints:
         if limits and limits[0] == limits[1]:

@@ -46,7 +46,7 @@ def sun_rates_of(suns: Vectors, seconds: Array | None) -> Vectors | None:
     if seconds is None or len(seconds) < 3 or (np.diff(seconds) <= 0).any():
         return None
     wide = np.linalg.norm(np.diff(suns, axis=0), axis=1) > WIDEST_STEP
-    rates = np.gradient(suns, seconds, axis=0)
+    rates = np.gradient(suns, seconds, axis=0, edge_order=2)
     return None if wide.mean() > 0.1 or np.median(np.linalg.norm(rates, axis=1)) > _FASTEST else rates
 
 

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 from numpy.polynomial.legendre import leggauss
 
-from raysrp.base.arrays import Array, Rows
+from raysrp.base.arrays import Array, Matrix, Rows
 from raysrp.base.compiled import allocating_kernel
 from raysrp.physics.angles import Limits
 from raysrp.series import legendre
@@ -34,6 +35,16 @@ class FreeJoint(NamedTuple):
             return math.tau * ((np.arange(count) / count + 0.618 * count) % 1 - 0.5), np.ones(count)
         nodes, weights = leggauss(count)
         return sum(self.limits) / 2 + np.ptp(self.limits) / 2 * nodes, weights
+
+    def from_chebyshev(self, count: int) -> Matrix:
+        """Takes coefficients of Chebyshev's terms, or of sines and cosines of unit amplitude, to its own."""
+        if self.limits is None:
+            return np.diag([1] + [math.sqrt(0.5)] * (count - 1))
+        angles = self.nodes(count)[0]
+        own = products(np.arange(count)[:, None], limits_table([self]), angles[:, None])
+        return np.linalg.solve(
+            own, chebvander((2 * angles - sum(self.limits)) / np.ptp(self.limits), count - 1)
+        )
 
 
 def spread_poses(joints: Sequence[FreeJoint], count: int, shift: float = 0.0) -> Rows:

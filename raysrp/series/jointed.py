@@ -73,7 +73,10 @@ class Jointed:
         return Jointed(self.joints, self.linkage, self.centre, bodies, interactions)
 
     def coefficients_of(self, channel: str) -> Array:
-        """Of the interactions: the channel's shape, an axis for each joint, cos|sin, degree and order."""
+        """Of the interactions: the channel's shape, an axis for each joint, cos|sin, degree and order.
+
+        This is the released layout, in Chebyshev's terms, which is too large for more than two joints.
+        """
         if len(self.joints) > 2 or any(one.region for one in self.interactions):
             self.refuse()
         counts, size = np.ones(len(self.joints), int), self.degree + 1
@@ -85,6 +88,10 @@ class Jointed:
             for places[columns], row in zip(one.orders, one.coefficients, strict=True):
                 pairs = row[self.channels.columns[channel]].reshape(-1, len(order), 2)
                 dense[tuple(places)][..., degree, order] += pairs.mT
+        for axis, (joint, count) in enumerate(zip(self.joints, counts, strict=True)):
+            dense = np.moveaxis(
+                np.tensordot(np.linalg.inv(joint.from_chebyshev(count)), dense, (1, axis)), 0, axis
+            )
         return np.moveaxis(dense, -4, 0).reshape(*self.channels[channel].shape, *counts, 2, size, size)
 
     def values(self, channel: str, suns: Vectors) -> NoReturn:

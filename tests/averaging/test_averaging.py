@@ -50,6 +50,7 @@ def integrate(pressure, times, axis=RADIUS, eccentricity=0.0):
     return elements(path[:, :6] + path[:, 6:]) - elements(path[:, :6])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "attitude", "shadow", "eccentricity"),
     [
@@ -246,6 +247,7 @@ def test_a_sun_synchronous_orbit_keeps_its_angle_to_the_sun_only_with_precession
     assert turned.min() > 55 and still.min() < -55
 
 
+@pytest.mark.slow
 def test_the_drift_command(cli, model, model_file):
     options = [model_file, "--inclination", 0, "--no-shadow"]
     found = json.loads(cli("drift", *options, "--altitude", "500km", "--json").out)

@@ -15,6 +15,7 @@ with announcing_compilation():
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="uses POSIX cache folders")
 @pytest.mark.parametrize("home_is_writable", [True, False])
 def test_a_read_only_install_compiles_once(tmp_path, home_is_writable):
@@ -36,6 +37,7 @@ def test_a_read_only_install_compiles_once(tmp_path, home_is_writable):
     assert any((tmp_path / ("home" if home_is_writable else "tmp")).rglob("*.nbc"))
 
 
+@pytest.mark.slow
 def test_without_the_compiler_models_fly_and_the_tracer_says_why_not():
     code = f"""
 import raysrp

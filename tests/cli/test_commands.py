@@ -63,6 +63,7 @@ def test_help_loads_nothing_heavy():
     assert not loaded & {"numpy", "numba", "h5py", "trimesh", "scipy"}
 
 
+@pytest.mark.slow
 def test_evaluating_a_model_loads_no_mesh_ray_or_plotting_library(model_file):
     loaded = modules_loaded_by(f"import raysrp\nraysrp.load_model({str(model_file)!r}).jacobian([1, 2, 3])")
     assert "h5py" in loaded

@@ -52,6 +52,7 @@ def files(tmp_path_factory, model_file):
     return {path.stem: path for path in folder.iterdir()} | {"plain": model_file}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "gas"), [([], OXYGEN), (["--temperature", 1200, "--molar-mass", 0.004], Gas(1200, 0.004))]
 )
@@ -155,6 +156,7 @@ def test_exports_in_python(files, tmp_path):
     assert "'turn' at 57.2958°" in frozen.export(path, "spad-drag", step=np.pi / 2).note
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("name", "turn"), [("plate", 0), ("free", 0.5), ("tracking", 0)])
 def test_the_report_has_drag_along_the_axes(files, tmp_path, name, turn):
@@ -171,6 +173,7 @@ def test_the_report_has_drag_along_the_axes(files, tmp_path, name, turn):
     assert ("The joints are at rest, with 'turn'" in page) == (name != "plate")
 
 
+@pytest.mark.slow
 def test_a_report_without_drag_says_nothing_of_it(model, tmp_path):
     assert not rows_of(model, tmp_path, "Drag")
     assert "<th>Gas</th>" not in (tmp_path / "a.html").read_text("utf-8")

@@ -46,6 +46,7 @@ def test_building_a_bare_mesh(cli):
         raysrp.load_model("outputs/boxwing.h5").acceleration([1.5e11, 0, 0])
 
 
+@pytest.mark.slow
 def test_inspect_prints_areas_and_forces_by_part(cli):
     out = cli("inspect", "gps-iir", "--sun", 0, 0, 2).out
     assert re.search(r"Along Y +7\.2 m", out)

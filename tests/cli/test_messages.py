@@ -15,7 +15,7 @@ FREE, MESSAGES = (
         (["build", "gps-iir", "--basis", "adaptive", "--degree", "8"], "Give it --max-error instead"),
         (["build", "gps-iir", "--reflections", "0", "--diffuse-rays", "1"], "--diffuse-rays does nothing"),
         (["build", "gps-iir", "--pixel", "-1"], "--pixel must be greater"),
-        (["build", "gps-iir", "--free", "a", "a"], "--free names a joint twice"),
+        (["build", "gps-iir", "--free", "a", "a"], "--free takes each name once"),
         (["build", "max_error.toml"], " max_error.toml"),
         (["eval", FREE, "--sun", "1", "0", "0"], "Give --angles, or freeze it at one pose: raysrp refit"),
         (

@@ -7,6 +7,7 @@ from tests.compatibility.interface import all_facts, breaks, call_facts, key_fac
 from tests.helpers import DATA
 
 
+@pytest.mark.slow
 def test_every_released_name_argument_flag_and_key_still_holds():
     releases, now = sorted((DATA / "interface").glob("*.json")), all_facts()
     assert releases

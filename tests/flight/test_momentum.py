@@ -104,6 +104,7 @@ def test_one_command_goes_from_a_mesh_and_a_tle_to_a_momentum_plot(cli, tmp_path
     assert "momentum_z_Nms" in (tmp_path / "a.csv").read_text() and (tmp_path / "a.png").exists()
 
 
+@pytest.mark.slow
 def test_the_centre_of_pressure_is_on_the_line_of_action(free_model):
     sun, centre = unit([1, 2, 2]), np.array([0.0, 2, 0])
     assert_allclose(

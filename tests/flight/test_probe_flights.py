@@ -26,6 +26,7 @@ def fly(tmp_path, monkeypatch):
     return lambda flags: main(["history", "probe.toml", *flags.split(), "-o", str(tmp_path / "out.csv")])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "forces"),
     [

@@ -56,6 +56,7 @@ def assert_within(found, expected, fraction, size=None):
     assert np.linalg.norm(found - expected) < fraction * (size or np.linalg.norm(expected))
 
 
+@pytest.mark.slow
 @given(ratio=ratios, flow=flows | st.sampled_from([*np.eye(3), -UP]), temperature=st.floats(150, 2000))
 def test_a_plate_at_any_angle_has_its_closed_form(ratio, flow, temperature):
     gas = Gas(temperature, 0.028)
@@ -64,6 +65,7 @@ def test_a_plate_at_any_angle_has_its_closed_form(ratio, flow, temperature):
     assert_within(plate().drag_torque(velocity, gas), np.cross(ARM, expected), 0.01, np.linalg.norm(expected))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("specular", [0.0, 0.6])
 def test_a_sphere_has_its_closed_form(specular):
     model, flow = with_drag(trimesh.creation.icosphere(4), specular=specular), unit([1, -2, 0.5])
@@ -72,6 +74,7 @@ def test_a_sphere_has_its_closed_form(specular):
         assert_within(model.drag_force(flow * speed_for(ratio, GAS), GAS), expected, 0.004)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "wall", [{}, {"specular": 0.4, "temperature": 500.0}, {"specular": 0.2, "accommodation": 0.7}], ids=str
 )
@@ -85,6 +88,7 @@ def test_a_cavity_agrees_with_test_particles(wall):
     assert 0 < model.errors["drag_force_relative_rms"] < 0.005
 
 
+@pytest.mark.slow
 def test_a_craft_in_equilibrium_with_a_slow_gas_feels_no_pressure():
     """The pressure on each wall is a thousand times ½ρv² here, and it must cancel."""
     gas, flow = Gas(300.0, 0.001), np.array([0, 1.0, 0])
@@ -92,6 +96,7 @@ def test_a_craft_in_equilibrium_with_a_slow_gas_feels_no_pressure():
     assert np.abs(with_drag(cup()).drag_force(70 * flow, gas)[[0, 2]]).max() < 0.01 / ratio**2
 
 
+@pytest.mark.slow
 def test_the_cubesat_agrees_with_a_published_test_particle_run():
     mesh, gas = trimesh.load(shared_file("meshes/cubesat/CS_0021.stl")).apply_scale(1e-3), Gas(172.4, 0.03814)
     force = with_drag(mesh, specular=0.2279, temperature=293.15).drag_force([3475.51, 0, 0], gas)
@@ -117,6 +122,7 @@ def merged(craft):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["free", "tracking"])
 def test_joints_turn_their_parts_in_the_flow(kind, tmp_path):
     free, craft = ["alpha", "beta"] if kind == "free" else [], gimballed((0.4, -0.3), kind == "tracking")
@@ -141,6 +147,7 @@ def test_joints_turn_their_parts_in_the_flow(kind, tmp_path):
             model.drag_force(velocity, GAS)
 
 
+@pytest.mark.slow
 def test_two_wings_that_share_a_joint_s_name():
     joint, sun = Joint(axis=[0, 1, 0], track=UP, name="wings"), unit([1, 0, 1])
     wings = [quad([-0.5, y, 0], [1, 0, 0], [0, 2, 0]) for y in (1, -3)]
@@ -154,6 +161,7 @@ def test_two_wings_that_share_a_joint_s_name():
     assert_within(model.drag_force(velocity, GAS, sun=sun), force, 0.02)
 
 
+@pytest.mark.slow
 def test_three_tracking_wings_far_apart_are_three_plates(tmp_path):
     joint, normal = Joint(axis=[0, 1, 0], track=UP), unit([1, 0, 2])
     parts = [
@@ -166,6 +174,7 @@ def test_three_tracking_wings_far_apart_are_three_plates(tmp_path):
     assert_within(found, 3 * sum(on_one_face(flow, side * normal, ratio, 1 / 3) for side in (1, -1)), 0.03)
 
 
+@pytest.mark.slow
 def test_a_joint_that_cannot_reach_zero_rests_at_its_limit():
     joint = Joint(axis=[0, 1, 0], track=UP, limits=[0.8, 1.4])
     parts = [

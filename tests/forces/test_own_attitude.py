@@ -43,6 +43,7 @@ def built(craft):
     return raysrp.build(craft, 4, pixel=0.05, sensitivities=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -111,6 +112,7 @@ def test_a_history_takes_the_law_of_a_model_or_a_spacecraft(craft, built):
         raysrp.history(built, orbit=ORBIT, attitude="beidou3")
 
 
+@pytest.mark.slow
 def test_commands_show_and_use_a_descriptions_law(cli, tmp_path):
     path = described(tmp_path, '"galileo-foc"')
     assert "galileo-foc" in cli("inspect", path).out

@@ -133,6 +133,7 @@ def test_maps_as_functions_and_grids_on_a_turning_planet(warm):
         )
 
 
+@pytest.mark.slow
 def test_tracking_joints_stay_with_the_sun(tmp_path):
     raysrp.build(gimballed(tracking=True, materials=INFRARED), 2, pixel=0.1, output=tmp_path / "a.h5")
     x, y, z = unit(ASKEW.inv().apply(SUN - STATE[:3]))

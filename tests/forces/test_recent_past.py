@@ -42,6 +42,7 @@ def test_the_past_lies_on_the_orbit_of_any_shape(speed, climb):
     assert ages[0, -1] == 0 and (np.diff(ages[0]) <= 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("radius", "law", "capacity"),
     [(6.9e6, "nadir", 3000.0), (6.9e6, "sun-pointing", 500.0), (2.656e7, "gps-iif", 5000.0)],

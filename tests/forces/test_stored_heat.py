@@ -37,6 +37,7 @@ def recoil(temperatures):
     return -2 / 3 * 2 * EMISSIVITY * SIGMA * np.reshape(temperatures, (-1, 1)) ** 4 / C * UP
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["description", "sh", "adaptive", "plates", "plate list"])
 def test_a_plate_cools_as_the_closed_form_says(kind, tmp_path):
     craft = plate()
@@ -135,6 +136,7 @@ def test_shadows_on_the_mesh_match_a_facet_model(tmp_path):
     assert_near(heat_of(raysrp.build(craft, 2, pixel=0.1), tmp_path, *flight), expected, 0.03, 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["tracking", "free", "frozen", "traced"])
 def test_heat_turns_with_its_joint(kind, tmp_path):
     (times, suns, shadow), pivot = turning(60), np.array([0.5, 0, 1.5])

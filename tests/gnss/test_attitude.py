@@ -53,6 +53,7 @@ def orbit(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 def test_the_flag_wins_over_the_models_law_and_that_over_nominal_yaw(plates, orbit):
     for model, asked in [
         (plates, "nadir"),
@@ -64,6 +65,7 @@ def test_the_flag_wins_over_the_models_law_and_that_over_nominal_yaw(plates, orb
         assert fit.parameters == pytest.approx({"scale": 1, "y_bias": Y_BIAS}, rel=0.02)
 
 
+@pytest.mark.slow
 def test_ecom_keeps_the_nominal_axes_on_top_of_a_model_that_does_not(plates, tmp_path):
     (tmp_path / "a.sp3").write_text(sp3_text(positions(push=box_and_ecom)))
     fit = raysrp.fit_orbit(tmp_path / "a.sp3", "G05", plates, ecom="ecom1", attitude="nadir")
@@ -178,6 +180,7 @@ def test_real_satellites_that_may_not_yaw_steer_get_a_note():
     assert "the attitude follows nadir" in notes("G13", attitude="nadir")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("satellite", "degrees", "block", "law"),
     [

@@ -41,6 +41,7 @@ def test_known_uvw_terms_are_recovered(write):
     assert {"CU1", "SU2"} <= set(fit.inseparable) and "CU0" not in fit.inseparable
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["cannonball", "hdf5", "fspm", "uvw object"])
 def test_known_scale_and_y_bias_are_recovered(write, tmp_path, kind):
     ball, terms = raysrp.cannonball(17.77, 1.06), {"CW1": 0.0, "CV1": 0.0}
@@ -56,6 +57,7 @@ def test_known_scale_and_y_bias_are_recovered(write, tmp_path, kind):
     assert fit.rms_3d_m < 0.02 and fit.inseparable == []
 
 
+@pytest.mark.slow
 def test_formal_errors_match_the_scatter_under_white_noise(write):
     clean, random = positions(CW1=0.0, CV1=0.0), np.random.default_rng(0)
     fits = [
@@ -93,6 +95,7 @@ def test_time_systems(write, system, ahead_of_gps):
     assert_allclose(fit.initial_state[:3], START[:3], atol=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kick", [0.002, 0.3])
 def test_an_unflagged_manoeuvre_is_named(write, kick):
     path = write(sp3_text(positions(kick)))
@@ -230,6 +233,7 @@ def test_the_gravity_field_is_egm96():
     )
 
 
+@pytest.mark.slow
 def test_ten_real_block_iir_satellites(real_orbits):
     satellites = ["G02", "G05", "G07", "G11", "G12", "G16", "G20", "G21", "G28", "G31"]
     fits = [raysrp.fit_orbit(real_orbits, satellite, "uvw", 1100) for satellite in satellites]
@@ -237,6 +241,7 @@ def test_ten_real_block_iir_satellites(real_orbits):
     assert np.mean([fit.parameters["CU0"] for fit in fits]) == pytest.approx(11.19e-5, rel=0.03)
 
 
+@pytest.mark.slow
 def test_table_3_predicts_better_than_a_cannonball(real_orbits):
     table, ball = (
         raysrp.fit_orbit(real_orbits, "G07", m, 1100, predict=True) for m in ("table3-iir", "cannonball")
@@ -250,6 +255,7 @@ def test_a_real_eclipse_season_is_named(real_orbits):
         assert abs(raysrp.fit_orbit(real_orbits, "G13", "uvw", 1100).beta) < np.radians(14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("satellite", "gap_start"), [("G22", "2019-04-11"), ("G32", "2019-04-08")])
 def test_real_manoeuvres_in_days_that_were_left_out(real_orbits, satellite, gap_start):
     with refused(f"manoeuvre.*gap from {gap_start}T23:45"):
@@ -287,6 +293,7 @@ def ecom(state, sun):
     return (d0 * d + y0 * y + (b0 + bc * cosine + bs * sine) * np.cross(d, y)) * AU**2 / (sun @ sun)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "on_top"), [("ecom1", None), ("ecom2", None), ("cannonball", "ecom1")])
 def test_known_ecom_terms_are_recovered(write, model, on_top):
     fit = raysrp.fit_orbit(write(sp3_text(positions(push=ecom))), "G05", model, 1100, ecom=on_top)
@@ -296,6 +303,7 @@ def test_known_ecom_terms_are_recovered(write, model, on_top):
         assert fit.parameters[name] == pytest.approx(value, abs=3e-10 if model == "ecom2" else 1e-10), name
 
 
+@pytest.mark.slow
 def test_earth_radiation_and_emitters_are_those_of_radiation_pressure(cli, write, tmp_path):
     antenna = raysrp.Emitter(name="a", power=300, position=[0, 0, 0.6], direction=[0.5, 0, 1])
     model = raysrp.build(gimballed(materials=INFRARED, emitters=[antenna]), 6, pixel=0.1)

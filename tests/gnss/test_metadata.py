@@ -53,6 +53,7 @@ def saved(tmp_path):
     return save
 
 
+@pytest.mark.slow
 def test_the_mass_is_the_callers_then_the_metadatas_then_the_models(described, files, saved):
     for options, mass in ({}, 2000), ({"metadata": saved()}, 500), ({"metadata": saved(), "mass": 250}, 250):
         fit = raysrp.fit_orbit(files, "G05", described, **options)
@@ -107,6 +108,7 @@ def test_a_change_of_satellite_ends_a_fit(files, saved):
         )
 
 
+@pytest.mark.slow
 def test_a_tuning_finds_what_all_send_beyond_their_own_power(described, files, saved, tmp_path):
     options = {
         "orbits": files,

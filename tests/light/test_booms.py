@@ -79,6 +79,7 @@ def test_a_wire_of_no_area_changes_no_default_build(tracking):
     assert error(wired.force(SUNS), plain.force(SUNS)) < 1e-3
 
 
+@pytest.mark.slow
 @rigid_and_tracking
 @pytest.mark.parametrize("tolerance", [0.01, 0.003])
 def test_a_build_with_a_wire_meets_its_tolerance(tracking, tolerance):

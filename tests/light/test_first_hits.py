@@ -59,6 +59,7 @@ def tangle(seed, count, material):
     return craft_of(*((trimesh.Trimesh(three, [[0, 1, 2]]), material) for three in corners))
 
 
+@pytest.mark.slow
 @every_path
 @settings(max_examples=15)
 @given(seed=st.integers(0, 10_000), count=st.integers(1, 400), sun=directions)
@@ -78,6 +79,7 @@ def test_a_tracking_part_gets_its_light(first_hits):
         assert share_that_differs(lopsided_craft(tracking=True), sun, 0.02, first_hits) < 3e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first_hits", ["scan", "raster"])
 def test_each_path_gives_the_loads_of_the_reference(lopsided, first_hits):
     ours, by_embree = (
@@ -163,6 +165,7 @@ def force_by_plain_rays(craft, sun, pixel, specular):
     return force
 
 
+@pytest.mark.slow
 @every_path
 @settings(max_examples=8)
 @given(seed=st.integers(0, 10_000), count=st.integers(2, 60), sun=directions)

@@ -36,6 +36,7 @@ def test_diffuse_rays_are_repeatable_and_follow_the_seed(lopsided):
     assert 0 < np.abs(first - other).max() < 0.01
 
 
+@pytest.mark.slow
 @every_path
 @pytest.mark.parametrize(
     ("material", "diffuse_rays"),
@@ -51,6 +52,7 @@ def test_force_and_torque_equal_the_momentum_that_came_in_minus_what_left(first_
     assert np.abs(unfollowed.force - expected[:3]).max() > 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first_hits", ["scan", "raster"])
 @pytest.mark.parametrize("stride", [1, 2])
 def test_coarse_shifted_traces_of_the_components_add_up_without_bias(first_hits, stride):

@@ -106,6 +106,7 @@ def test_a_beam_that_a_mirror_turns_aside():
     assert_allclose([model.emission_force(), model.emission_torque()], [[-1, 0, 0], [0, -2, 0]], atol=1e-9)
 
 
+@pytest.mark.slow
 def test_an_emitter_turns_with_its_part():
     place, aim = np.array([0, 2.0, 0.25]), np.array([0, 0, 1.0])
     emitters = [Emitter(name="a", power=C, position=place, direction=aim, part="array")]

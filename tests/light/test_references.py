@@ -6,6 +6,7 @@ import raysrp
 from tests.helpers import every_path, shared_file
 
 
+@pytest.mark.slow
 @every_path
 @pytest.mark.parametrize("reflections", [0, 2])
 def test_lro_against_a_separate_tracer(lro, first_hits, reflections):

@@ -57,6 +57,7 @@ MATERIALS = {"front": FRONT, "back": BACK, "mirror": MIRROR, "two-sided": Materi
 styles = pytest.mark.parametrize("style", ["back", "same triangles", "other diagonal", "finer", "hinged"])
 
 
+@pytest.mark.slow
 @every_path
 @styles
 @given(sun=directions, axis=directions)

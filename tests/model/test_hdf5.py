@@ -188,3 +188,53 @@ def test_a_latitude_table_of_format_version_1_opens_whole(tmp_path):
     table.save(tmp_path / "again.h5")
     assert contents(tmp_path / "again.h5") == contents(DATA / "model-v1/latitudes.h5")
     assert table.series([0, 1, 0]).force(0) == pytest.approx([0, -3, 0])
+
+
+JOINTED_VALUES = [  # as the release that wrote version 3 gave them
+    [-1.53741132, -2.2595914, -4.27086095],
+    [-2.59993113, -0.45301547, 1.61069406],
+    [-5.7836694, 1.40570917, -0.94065932],
+    [-0.41369919, -0.37178824, 1.94098697],
+    [4.37672679, 1.49162451, 1.06396618],
+    [1.8765141, 0.38006553, -1.65162514],
+    [-0.22545971, 0.90438301, -0.28468899],
+]
+
+
+@pytest.mark.parametrize("name", ["model-v3/joints.h5", "model-v4/joints.h5"])
+def test_series_with_joints_keep_their_values(name, tmp_path):
+    """Never write these again. Each has a free joint, a tracking one and drag. They are one model."""
+    raysrp.load_model(DATA / name).save(tmp_path / "again.h5")
+    sun, pose, flow = [1, 2, 3], {"alpha": 0.7}, ([7e3, -2e3, 1e3], raysrp.Gas(900.0, 0.016))
+    for model in map(raysrp.load_model, (DATA / name, tmp_path / "again.h5")):
+        planet = raysrp.PlanetPressure(model, "earth", np.eye(3), angles=pose)
+        found = [
+            *(load(sun, pose) for load in (model.force, model.torque)),
+            *(load(*flow, pose, sun) for load in (model.drag_force, model.drag_torque)),
+            *1e6 * np.array(planet.loads([7e6, 1e6, 0, 0, 7e3, 0], [1e11, 1e11, 5e10])),
+            model.center_of_pressure(sun, pose),
+        ]
+        assert np.array(found) == pytest.approx(np.array(JOINTED_VALUES), abs=1e-7)
+
+
+def test_the_coefficients_over_free_angles_keep_their_layout():
+    with h5py.File(path := DATA / "model-v2/free.h5") as file:
+        assert raysrp.load_model(path).coefficients == pytest.approx(
+            file["free/between/force"][()], abs=1e-12
+        )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda group: group["interactions/0/orders"].__setitem__(0, 5000),
+        lambda group: group["interactions/0/waves"].__setitem__(-1, 9),
+        lambda group: group.pop("bodies/1"),
+        lambda group: group.pop("interactions/0/torque"),
+    ],
+)
+def test_an_edited_series_with_joints_is_refused(tmp_path, change):
+    with h5py.File(shutil.copy(DATA / "model-v4/joints.h5", tmp_path / "bad.h5"), "r+") as file:
+        change(file["drag/jointed"])
+    with refused("damaged"):
+        raysrp.load_model(tmp_path / "bad.h5")

@@ -68,6 +68,7 @@ def any_model(request, model, yaw_model):
     return {"sh": model, "pruned": model.prune(0.01), "fourier": yaw_model}[request.param]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", LANGUAGES)
 def test_compiles_without_warnings_and_equals_python(any_model, tmp_path, suffix):
     language, compiler, flags, driver = LANGUAGES[suffix]

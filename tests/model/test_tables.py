@@ -45,6 +45,7 @@ def test_the_stated_interpolation_error_is_the_real_one(model, tmp_path):
     assert result.errors["force_max"] == pytest.approx(errors.max(), rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", ["spad", "stk", "basilisk"])
 def test_a_table_gives_back_the_harmonics_it_came_from(cli, model, model_file, format):
     assert (

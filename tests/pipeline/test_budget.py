@@ -22,6 +22,7 @@ def gap(one, other):
     return (((ours - theirs) ** 2).sum() / (theirs**2).sum()) ** 0.5
 
 
+@pytest.mark.slow
 def test_each_entry(cup):
     model, deeper = raysrp.build(cup, **COARSE), raysrp.build(cup, **COARSE | {"reflections": 30})
     finer = raysrp.build(cup, **COARSE | {"pixel": 0.004})

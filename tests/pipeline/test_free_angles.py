@@ -99,6 +99,7 @@ def test_solar_pressure_with_angles_that_follow_the_state(free_model):
     assert_allclose(found.angles["beta"] / 2e4, by_state[:, 4], rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_it_resumes_saves_and_serves_the_commands(cli, monkeypatch, tmp_path):
     options = {"free": ["beta"], "pixel": 0.1, "degree": 2}
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
@@ -119,7 +120,7 @@ def test_it_resumes_saves_and_serves_the_commands(cli, monkeypatch, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"free": ["alpha", "alpha"]}, "a joint twice"),
+        ({"free": ["alpha", "alpha"]}, "each name once"),
         ({"free": ["gamma"]}, "no joint 'gamma'"),
         ({"free": ["alpha"], "basis": "fourier"}, "basis of its own"),
         ({"free": ["alpha", "beta"], "degree": 60}, "past the limit"),

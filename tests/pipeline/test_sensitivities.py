@@ -38,6 +38,7 @@ def sensitive():
     return raysrp.build(craft, 8, pixel=0.02, sensitivities=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "scatter"),
     [
@@ -70,6 +71,7 @@ def cube():
     )
 
 
+@pytest.mark.slow
 @given(optics)
 def test_any_optics_on_a_box(cube, material):
     model = cube.with_optics(
@@ -78,6 +80,7 @@ def test_any_optics_on_a_box(cube, material):
     assert relative(model.force(SUNS), [box_force([1, 2, 3], sun, material) for sun in SUNS]) < 0.003
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"basis": "fourier"}, {"free": ["alpha"]}])
 def test_exact_without_reflections(options, tmp_path):
     craft, options = gimballed(materials=INFRARED), {"degree": 4, "pixel": 0.1, "reflections": 0, **options}
@@ -103,6 +106,7 @@ def test_the_error_of_a_large_change_is_stated_and_warned_of(sensitive):
     assert error < far.errors["budget_change"] < 20 * error
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:these optics are too far")
 def test_covariance_against_a_sample_of_optics(sensitive):
     draws = np.random.default_rng(0).normal([0.4, 0.2, 0.9], [0.05, 0.02, 0.01], (300, 3))

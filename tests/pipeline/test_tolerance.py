@@ -54,6 +54,7 @@ def cup():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first_hits", ["scan", "raster"])
 def test_force_and_torque_are_as_good_as_stated(cup, first_hits):
     craft, suns, true = cup
@@ -65,6 +66,7 @@ def test_force_and_torque_are_as_good_as_stated(cup, first_hits):
     )
 
 
+@pytest.mark.slow
 def test_so_is_an_adaptive_model(cup):
     craft, suns, true = cup
     model = raysrp.build(craft, basis="adaptive", max_error=0.02, pixel=0.02)
@@ -101,6 +103,7 @@ def test_an_earlier_release_s_tolerance_is_not_called_reached_beside_a_larger_to
     )
 
 
+@pytest.mark.slow
 def test_landsat_against_the_photon_counter():
     craft, suns = scaled_mesh(shared_file("meshes/nasa/landsat8.glb")), random_suns(30, 4)
     mesh = trimesh.Trimesh(surface_of(craft).vertices, surface_of(craft).faces, process=False)
@@ -127,6 +130,7 @@ def test_a_forecast_that_is_too_hopeful_is_caught_by_the_check(monkeypatch):
     assert relative(model.force(suns), [box_force([1, 2, 3], sun, FOIL) for sun in suns]) < 0.0021
 
 
+@pytest.mark.slow
 def test_a_fourier_model():
     craft, angles = (
         raysrp.load_spacecraft("gps-iir-tracking"),
@@ -137,6 +141,7 @@ def test_a_fourier_model():
     assert relative(model.force(suns), raysrp.trace(craft, suns, 0.03, **ALL_LIGHT).force) < 5e-4
 
 
+@pytest.mark.slow
 def test_joints_both_bands_and_emitters_on_the_depth_buffer():
     antenna = Emitter(name="a", power=299_792_458, position=[0, 2, 0.25], direction=[0, 0, 1], part="array")
     craft, suns = gimballed(tracking=True, materials=INFRARED, emitters=[antenna]), random_suns(150)
@@ -183,6 +188,7 @@ def test_a_given_pixel_is_the_finest_and_more_directions_make_up_for_it(lopsided
     assert relative(model.force(suns), raysrp.trace(lopsided, suns, 0.02, **ALL_LIGHT).force) < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "reason"),
     [(["--tolerance", 1e-9], "even degree 255"), (["--tolerance", 0.015, "--degree", 7], "degree 7")],

@@ -86,6 +86,7 @@ def test_hidden_repeated_and_flipped_faces_add_no_plates():
     assert [table[table[:, 4] == specular, 0].sum() for specular in (0.5, 0)] == pytest.approx([7, 1])
 
 
+@pytest.mark.slow
 def test_the_cannonball_of_a_sphere():
     model = raysrp.build(
         craft_of((trimesh.creation.icosphere(4), Material(0.3, 0.45))), basis="cannonball", pixel=0.015

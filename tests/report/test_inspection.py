@@ -31,6 +31,7 @@ def blue_corners(figure):
         yield axes, corners, np.ptp(panel.get_xlim()) / panel.bbox.width
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extents", [(1, 1.5, 2), (1, 13, 0.5), (0.02, 0.01, 0.3)])
 def test_ticks_give_a_box_its_place_to_a_pixel(extents):
     centre = np.array([3.0, -7.5, 11.0])

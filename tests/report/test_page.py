@@ -13,6 +13,7 @@ from tests.helpers import DATA, LOPSIDED, PRESSURE, changed, lopsided_craft
 from tests.tuning.test_simple_models import SUNS, table_of
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["model", "yaw_model"])
 def test_the_report_is_one_self_contained_page(request, cli, tmp_path, name):
     request.getfixturevalue(name).save("a.h5")
@@ -46,6 +47,7 @@ def rows_of(model, folder, section):
     return {row[0]: row[1:] for row in rows if row}
 
 
+@pytest.mark.slow
 def test_the_report_has_the_size_and_every_field_of_the_optics(tmp_path):
     model = raysrp.build(raysrp.load_spacecraft("gps-iir-flight"), 2, pixel=0.2)
     optics, size = rows_of(model, tmp_path, "Optics"), rows_of(model, tmp_path, "Size")
@@ -66,6 +68,7 @@ def test_the_report_has_the_size_and_every_field_of_the_optics(tmp_path):
     assert size["Parts"] == ["bus, wings"] and size["Along Y"][0].startswith("13.53")
 
 
+@pytest.mark.slow
 def test_the_report_shows_changed_optics(tmp_path):
     craft = lopsided_craft(materials=changed(LOPSIDED, foil={"sigma": {"diffuse": 0.05}}))
     model = raysrp.build(craft, 2, pixel=0.1, sensitivities=True, reflections=0)
@@ -93,6 +96,7 @@ def test_the_budget_has_a_bar_for_each_cause(model):
     assert [bar.get_width() for bar in panel.patches] == pytest.approx([5, 4, 3])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["model-v1/sh.h5", "model-v2/tuned.h5"])
 def test_an_older_file_keeps_its_still_pictures(tmp_path, name):
     raysrp.write_report(raysrp.load_model(DATA / name), tmp_path / "a.html")

@@ -56,6 +56,7 @@ def test_the_cross_check_notices_a_wrong_coefficient():
         cross_check(Harmonics(fit_harmonics(values, 4) * 1.00001, LOADS), values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("degree", [0, 1, 16, 256, 512])
 def test_evaluation_against_pyshtools(degree):
     coefficients, suns = (

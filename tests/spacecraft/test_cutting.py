@@ -157,6 +157,7 @@ def test_real_extremes_get_none(mesh, mass):
     assert Spacecraft(parts=[Part("a", mesh)], materials=BLACK, mass=mass).mass == mass
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [["--size", "x=10"], ["--size", "10"], ["--scale", "100"]])
 def test_a_bare_mesh_takes_a_size_or_a_scale(cli, flags):
     mesh = FOLDER / "probe.obj"

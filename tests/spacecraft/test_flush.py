@@ -145,6 +145,7 @@ def test_neighbours_raised_faces_and_backs_are_left_as_they_are():
     assert raysrp.trace(craft, [0, 0, -1]).force[2] == pytest.approx(3.5, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_inspect_and_build_report_it(cli):
     for command in (["inspect"], ["build", "--basis", "adaptive", "--max-error", 0.01, "-o", "m.h5"]):
         assert (

@@ -10,6 +10,8 @@ from studies.designs import DESIGNS
 from studies.shapes import obj_text
 from tests.helpers import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def reproduced(tmp_path_factory):

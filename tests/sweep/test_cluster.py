@@ -12,6 +12,7 @@ from tests.gimbal import gimballed
 from tests.helpers import refused
 from tests.sweep.processes import finish, saved_directions, start, wait_until
 
+pytestmark = pytest.mark.slow
 COUNT_ARRIVALS = """
 from raysrp import Spacecraft
 

@@ -22,6 +22,7 @@ def resumed_with(errors):
     return int(found[1]) if found else 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stop_signal", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_a_stopped_build_resumes_to_the_identical_file(folder, undisturbed, stop_signal, status):
     (folder / "a.h5").write_bytes(b"an earlier model")
@@ -33,6 +34,7 @@ def test_a_stopped_build_resumes_to_the_identical_file(folder, undisturbed, stop
     assert sorted(path.name for path in folder.iterdir()) == ["a.h5", "craft"]
 
 
+@pytest.mark.slow
 def test_damaged_records_are_traced_again(folder, undisturbed):
     stop_midway(folder, signal.SIGKILL, -9)
     saved, path = saved_directions(folder), next(folder.glob("*.partial"))
@@ -43,6 +45,7 @@ def test_damaged_records_are_traced_again(folder, undisturbed):
     assert (folder / "a.h5").read_bytes() == undisturbed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("room", "message"), [(10_000, "progress cannot be saved"), (70_000, "earlier file")]
 )
@@ -55,6 +58,7 @@ def test_a_full_disk_while_tracing_or_while_saving(folder, undisturbed, room, me
     assert (folder / "a.h5").read_bytes() == undisturbed
 
 
+@pytest.mark.slow
 def test_work_for_another_mesh_or_setting_is_never_reused(folder):
     stop_midway(folder, signal.SIGKILL, -9)
     quick = ["--degree", 1]  # the same check directions, so that saved ones would be found
@@ -70,6 +74,7 @@ def test_work_for_another_mesh_or_setting_is_never_reused(folder):
     assert resumed_with(finish(start(folder, *quick))) > 30
 
 
+@pytest.mark.slow
 def test_builds_aimed_at_one_output_leave_a_whole_model(folder, undisturbed):
     for process in [start(folder), start(folder), start(folder, "--pixel", 0.011)]:
         finish(process)

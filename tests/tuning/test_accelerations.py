@@ -54,6 +54,7 @@ def test_optics_power_and_lag_are_recovered_within_their_errors(described, table
     assert_allclose(tuned.model.emission_force(), [0, 0, -230 / C], rtol=0.05, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_stated_errors_match_the_scatter(described, table):
     fits = [raysrp.tune(described, accelerations=table(measured(noise=1e-9, seed=k))) for k in range(25)]
     for name in ("foil.specular", "foil.diffuse", "antenna.power"):
@@ -100,6 +101,7 @@ def test_a_bias_for_each_arc(described, table):
     assert len(tuned.rms_held_out) == 3 and "antenna.power" not in tuned.measured
 
 
+@pytest.mark.slow
 def test_through_reflections_from_whole_traces(table):
     craft, suns = lopsided_craft(), random_suns(400)
     changed = {"foil": Material(0.45, 0.15), "mirror": Material(0.84, 0.04, back="cells")}
@@ -110,6 +112,7 @@ def test_through_reflections_from_whole_traces(table):
         assert abs(tuned.parameters[name] - value) < 3 * tuned.sigmas[name] < 0.02, name
 
 
+@pytest.mark.slow
 def test_with_joint_angles_and_a_planet(table, tmp_path):
     suns, alpha = random_suns(150), np.linspace(-170, 170, 150)
     planets = 7e6 * unit(random_suns(150, 1) - suns)

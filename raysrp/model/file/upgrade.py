@@ -5,14 +5,13 @@ from collections.abc import Collection, Mapping
 
 import h5py
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
 
 from raysrp.base import checks, limits
-from raysrp.base.arrays import Array, Matrix
+from raysrp.base.arrays import Array
 from raysrp.model.file.hdf5 import get
 from raysrp.model.file.series_groups import read_body, read_channels
 from raysrp.physics.linkage import Link, Linkage
-from raysrp.series.angle_terms import HIGHEST_ORDER, FreeJoint, limits_table, products
+from raysrp.series.angle_terms import HIGHEST_ORDER, FreeJoint
 from raysrp.series.interaction import Interaction
 from raysrp.series.jointed import Body, Jointed
 from raysrp.series.waves import harmonic_waves, in_wave_order
@@ -44,7 +43,7 @@ def upgraded(group: h5py.Group, quantities: Collection[str]) -> Jointed:
 
     between = in_wave_order(np.concatenate([array.reshape(-1, *counts, 2, size, size) for array in arrays]))
     for axis, (joint, count) in enumerate(zip(rests, counts, strict=True), 1):
-        between = np.moveaxis(np.tensordot(_to_new_terms(joint, count), between, (1, axis)), 0, axis)
+        between = np.moveaxis(np.tensordot(joint.from_chebyshev(count), between, (1, axis)), 0, axis)
     coefficients = between.reshape(len(between), math.prod(counts), -1).swapaxes(0, 1)
     whole = Interaction(
         [*rests], np.array([*np.ndindex(*counts)]), harmonic_waves(size - 1), coefficients, channels
@@ -63,14 +62,3 @@ def _add_chain(links: list[Link], rows: Array, rests: Mapping[FreeJoint, float])
         links.append(Link(joint.name, axis, pivot, joint.limits, rests[joint], None, None, parent))
         parent = len(links) - 1
     return parent
-
-
-def _to_new_terms(joint: FreeJoint, count: int) -> Matrix:
-    """From Chebyshev's terms, or from sines and cosines of unit amplitude."""
-    if joint.limits is None:
-        return np.diag([1] + [math.sqrt(0.5)] * (count - 1))
-    angles = joint.nodes(count)[0]
-    new = products(np.arange(count)[:, None], limits_table([joint]), angles[:, None])
-    return np.linalg.solve(
-        new, chebvander((2 * angles - sum(joint.limits)) / np.ptp(joint.limits), count - 1)
-    )
