@@ -30,7 +30,6 @@ from raysrp.forces.drag import AirDrag
 from raysrp.forces.evaluator import FORCE_AND_TORQUE, Evaluator
 from raysrp.forces.radiation import radiation_forces
 from raysrp.forces.response import ModelResponse
-from raysrp.model.budget import shortfalls_of
 from raysrp.model.model import Model, contents
 from raysrp.orbit.states import States
 from raysrp.physics.angles import checked_angles
@@ -170,7 +169,7 @@ def history(
             for name, loads in components.items()
         }
     force, torque = np.hsplit(reduce(add, components.values()), 2)
-    for one in shortfalls_of(response.errors, vars(settings)):
+    for one in response.shortfalls() if isinstance(response, TracedResponse) else ():
         warn(f"{one.lead}: it has a {one.error}.")
     return History(
         time=flight.labels,

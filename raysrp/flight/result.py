@@ -121,6 +121,8 @@ def _error_rows(errors: Errors, shares: Collection[str]) -> list[tuple[str, str]
             if is_light_left_out(errors):
                 lost = percent(math.hypot(budget.reflections, budget.scattered))
                 rows.append(("  light not followed", f"{lost} more; --tolerance follows it all"))
+        if name == "emitters" and errors.budget and errors.budget.emitters:
+            rows.append(("  light not followed", f"{percent(errors.budget.emitters)} more"))
     return rows
 
 

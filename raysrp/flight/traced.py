@@ -14,6 +14,7 @@ from raysrp.flight.traced_planet import TracedPlanet, fitted_planet
 from raysrp.flight.tracing import Tracing, evenly, is_within
 from raysrp.forces.evaluator import Quantities
 from raysrp.forces.response import SMOOTH, Response, ToPlanet
+from raysrp.model.budget import Shortfall, shortfalls_of
 from raysrp.orbit.states import States
 from raysrp.pipeline.budget import measure_budget
 from raysrp.pipeline.drag import fit_drag
@@ -106,6 +107,9 @@ class TracedResponse(Response):
         self.errors = replace(self.errors, drag=figures)
         return drag
 
+    def shortfalls(self) -> list[Shortfall]:
+        return shortfalls_of(self.errors, vars(self._tracing.settings))
+
     def _settle(self, some: States) -> None:
         """Chooses the pixel for a tolerance, and measures the errors of sunlight at these rows."""
         tracing = self._tracing
@@ -121,6 +125,10 @@ class TracedResponse(Response):
                     break
         else:
             figures = self._pixel_errors(some)
+        if (
+            figures["torque"].relative is None
+        ):  # a balanced spacecraft has none from a planet or the air either
+            tracing.settings = replace(tracing.settings, torque_tolerance=None)
         checks = self._trace(some, replace(tracing.settings, progress=False))
         record = Record(
             "", settings=tracing.tracer(self._set).recorded_settings(), checks=Checks(checks, checks)
@@ -136,8 +144,7 @@ class TracedResponse(Response):
         """Against half the pixel."""
         own = replace(self._tracing.settings, progress=False)
         finer = replace(own, pixel=self._tracing.tracer(self._set).pixel / 2, repeat=1)
-        plain, better = self._trace(some, own), self._trace(some, finer)
-        return {name: difference(plain[name], better[name]) for name in ("force", "torque")}
+        return self._tracing.errors_of(self._trace(some, own).values, self._trace(some, finer).values)
 
     def _trace(self, at: States, settings: Settings | None = None) -> Samples:
         return self._tracing.samples(

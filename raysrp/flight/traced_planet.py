@@ -16,7 +16,6 @@ from raysrp.orbit.states import States
 from raysrp.pipeline.goals import blurred_goal
 from raysrp.pipeline.radiation_data import planet_errors
 from raysrp.pipeline.rigid import fit_rigid
-from raysrp.record.accuracy import difference
 from raysrp.record.errors import Figures
 from raysrp.record.record import Record
 from raysrp.spacecraft.craft import surface_of
@@ -63,10 +62,7 @@ class TracedPlanet(ToPlanet):
         plain = total(self.rings)
         while True:
             chosen, better = self._settings, total(more := round(1.6 * self.rings))
-            figures = {
-                name: difference(plain[:, k : k + 3], better[:, k : k + 3])
-                for name, k in (("force", 0), ("torque", 3))
-            }
+            figures = self._tracing.errors_of(plain, better)
             if is_within(figures, settings) or more > MOST_RINGS:
                 self._settings = replace(chosen, progress=settings.progress)
                 return figures

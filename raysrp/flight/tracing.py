@@ -6,17 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from raysrp.base.arrays import Array, Vectors
+from raysrp.base.arrays import Array, Rows, Vectors
 from raysrp.base.channels import Samples
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
 from raysrp.light.scene import scene_of
 from raysrp.pipeline.components import FINEST_PIXELS_ACROSS
+from raysrp.record.accuracy import BALANCED, difference, mean_square
 from raysrp.record.errors import Figures
 from raysrp.spacecraft.craft import Spacecraft
 from raysrp.sweep.runner import Sweep
 
 AIM = 0.65  # of a tolerance, since only a few rows measure the error
+QUIET = 10 * BALANCED
 
 
 class Tracing:
@@ -37,6 +39,13 @@ class Tracing:
             return sweep.samples(
                 self.tracer([*angles], settings), suns, np.transpose([*angles.values()]) if angles else None
             )
+
+    def errors_of(self, plain: Rows, better: Rows) -> Figures:
+        """Of rows of force and torque. A torque that is lost in a very small noise has no relative error."""
+        force, torque = (difference(plain[:, k : k + 3], better[:, k : k + 3]) for k in (0, 3))
+        is_quiet = torque.rms**2 < mean_square(better[:, :3]) * (QUIET * self.breadth) ** 2
+        is_balanced = is_quiet and (torque.relative or 1) > 0.5
+        return {"force": force, "torque": replace(torque, relative=None) if is_balanced else torque}
 
     def finer_pixels(self, across: float) -> Iterator[float]:
         """From so many across, down to the finest allowed."""

@@ -11,6 +11,7 @@ from raysrp.model.budget import (
     budget_rows,
     is_balanced,
     is_light_left_out,
+    percent,
     poor_fit_rows,
     tolerance_verdict,
 )
@@ -128,7 +129,9 @@ def _error_rows(model: Model, errors: Errors) -> list[tuple[str, str]]:
     for label, figures in (("Planet", errors.planet), ("Drag", errors.drag)):
         rows += [(f"{label} {name} error", words) for name, words in loads_in_words(figures).items()]
     if (emitted := errors.emitters.get("force")) and emitted.relative is not None:
-        rows.append(("Emitter force error", f"RMS {100 * emitted.relative:.2g}%"))
+        rows.append(("Emitter force error", f"RMS {percent(emitted.relative)}"))
+    if errors.budget and errors.budget.emitters:
+        rows.append(("Emitted light not followed", f"{percent(errors.budget.emitters)} of their force"))
     if errors.cross_check is not None:
         rows.append(("Cross-check", f"coefficients within {errors.cross_check:.1e} of pyshtools'"))
     return rows

@@ -25,12 +25,14 @@ class Options:
     def __init__(self, component: Component[Terms]) -> None:
         self.component, allowed = component, component.allowed
         self.spectrum = spectrum = component.forecast
-        # The same grid again would have the same aliasing. At the highest there is no other.
+        # The same grid again would have the same aliasing. At the highest, only noise is left to lower.
         steps = np.rint(
             np.geomspace(component.trial.grid, max(allowed.grid, component.trial.grid), 36)
         ).astype(int)
         used = {fit.grid for fit in component.fits} - {steps[-1]}
         grids = sorted({*steps.tolist(), max(allowed.degree, component.trial.grid)} - used)
+        if component.guess and any(fit.grid >= allowed.grid for fit in component.fits):
+            grids = []
         noises, pixels = component.source.noise(allowed.pixels), allowed.pixels.tolist()
         counts = [component.basis.count(grid) for grid in grids]
         errors = [
@@ -38,7 +40,7 @@ class Options:
             for grid, count in zip(grids, counts, strict=True)
         ]
         self.errors = np.vstack([spectrum.errors(allowed.degree), *errors])
-        traces = 1.02 * np.array(counts) + FEWEST_REPEATS
+        traces = 1.02 * np.array(counts, float) + FEWEST_REPEATS
         self.seconds = np.append(0, np.outer(traces, [component.source.seconds(pixel) for pixel in pixels]))
         self.samplings = [None, *(Sampling(grid, pixel) for grid in grids for pixel in pixels)]
 

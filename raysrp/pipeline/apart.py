@@ -63,7 +63,12 @@ class Apart:
         def source_of(own: Joints) -> Source:
             return Source(sweep, together(mixed, bodies, own), suns)
 
-        self.interactions = [InteractionSource(self.series, bodies, own, source_of) for own in signs]
+        # Emitters need many poses and few directions, so they get interactions of their own.
+        emitted = [name for name in self.whole.channels if "emitted" in name and self.degree is None]
+        groups = filter(None, ([name for name in self.whole.channels if name not in emitted], emitted))
+        self.interactions = [
+            InteractionSource(self.series, bodies, own, source_of, names) for names in groups for own in signs
+        ]
 
     def spread(self, region: Region, count: int, shift: float) -> Rows:
         poses = np.random.default_rng(0).permutation(spread_poses(self.joints, count, shift))

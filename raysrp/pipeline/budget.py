@@ -11,10 +11,11 @@ from raysrp.base.arrays import Rows
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
 from raysrp.light.scene import scene_of
-from raysrp.record.accuracy import mean_square
+from raysrp.pipeline.radiation_data import emitters_of
+from raysrp.record.accuracy import difference, mean_square
 from raysrp.record.errors import Budget
 from raysrp.record.record import Record
-from raysrp.spacecraft.craft import Spacecraft
+from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.sweep.runner import Sweep
 
 FRACTION_OF_BUILD = 0.09
@@ -51,8 +52,16 @@ def measure_budget(sweep: Sweep, craft: Spacecraft, record: Record) -> Budget:
         scattered=relative(changes["scattered"]),
         directions=count if trials else len(checks.suns),
         unchecked=relative(unchecked),
+        emitters=_of_emitters(craft, Settings.among(record.settings).only_tracing()),
         unchecked_torque=math.sqrt(mean_square(unchecked[:, 3:])),
     )
+
+
+def _of_emitters(craft: Spacecraft, settings: Settings) -> float | None:
+    if settings.follows_all_light or not surface_of(craft).emitters:
+        return None
+    whole = replace(settings, reflections=limits.REFLECTIONS, diffuse_rays=1)
+    return difference(*(emitters_of(craft, own).at_rest[:, :3] for own in (settings, whole))).relative
 
 
 def _trials(craft: Spacecraft, record: Record) -> dict[str, tuple[Settings, Settings]]:

@@ -10,6 +10,7 @@ import numpy as np
 from raysrp.base.files import PathLike
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
+from raysrp.model.budget import is_balanced
 from raysrp.model.model import Model
 from raysrp.physics.angles import Angles, angles_in_words, checked_angles
 from raysrp.pipeline.adapt import Adaptation
@@ -53,6 +54,8 @@ def build_model(craft: Spacecraft, settings: Settings) -> Model:
         else:
             series, record = fit_series(sweep, craft, settings, record)
         record = replace(record, settings=record.settings | overlaps_of(craft) | posed_at)
+        if settings.torque_tolerance and is_balanced(Model(series, record)):  # and so it is for the rest
+            settings = replace(settings, tolerance=settings.tolerance or 0.01, torque_tolerance=None)
         record = add_radiation_data(sweep, settings, record, of_plates)
         errors = replace(record.errors, budget=measure_budget(sweep, craft, record))
         if settings.drag:

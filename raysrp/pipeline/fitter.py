@@ -40,7 +40,7 @@ class Fitter:
         self.whole, self.components, self.goal = whole, whole.components, goal
         self.sweep, self.channels = whole.sources[0].sweep, whole.sources[0].channels
         self._aim, self._obstacle = np.full(len(self.channels), AIM**2), ""
-        self._is_at_limit = False
+        self._is_at_limit, self._is_hopeless = False, np.zeros(len(self.channels), bool)
         self._options: dict[int, Options] = {}
 
     def fit(self) -> Fitted:
@@ -48,10 +48,10 @@ class Fitter:
             predicted, series = self.refine(), self.whole.series()
             with self.sweep.one_bar("Checking"):
                 verdict = judge(series, self.whole, self.goal, self._tolerances(), attempt)
-            if verdict.passes or self._obstacle:
+            failed = verdict.errors + verdict.sigmas > verdict.most
+            if not (failed & ~self._is_hopeless).any():
                 break
             lower = np.minimum(0.85, 0.9 * verdict.most / (verdict.errors + verdict.sigmas + 1e-300))
-            failed = verdict.errors + verdict.sigmas > verdict.most
             self._aim[failed] = (lower * np.minimum(predicted / self.most(), self._aim))[failed]
         spare = KEPT**2 * verdict.most - verdict.errors
         if series.degree is not None and np.isfinite(spare).any() and not self.goal.blur:
@@ -102,18 +102,22 @@ class Fitter:
             return Plan([0] * len(options), least, 0.0), goal
         plan, worst = cheapest(options, goal), int((least / (most + 1e-300)).argmax())
         spent = sum(one.seconds_spent for one in self.components)
-        is_dear = plan.seconds > MOST_SECONDS_IN_VAIN
+        is_dear, is_too_long = (
+            plan.seconds > MOST_SECONDS_IN_VAIN,
+            spent + plan.seconds > self.goal.most_seconds,
+        )
         self._obstacle = ""
         if least[worst] * (NEAR_BEST if is_dear else BEST) > most[worst]:
             self._obstacle = self._cause(worst, least[worst], most[worst])
             if is_dear:
                 self._obstacle += ", and the build has stopped short of that to save time"
             plan = cheapest(options, goal, max(MOST_SECONDS_IN_VAIN - spent, 0))
-        elif spent + plan.seconds > self.goal.most_seconds:
+        elif is_too_long:
             self._obstacle = "it would take too long"
             plan = cheapest(options, goal, max(self.goal.most_seconds - spent, 0))
         elif plan.seconds > SECONDS_WORTH_TELLING:
             self.sweep.tell("long", f"This tolerance takes some {plan.seconds / 60:.0f} minutes of one core.")
+        self._is_hopeless = bool(self._obstacle) & ((least * BEST > most) | is_dear | is_too_long)
         return plan, goal
 
     def _cause(self, channel: int, least: float, most: float) -> str:
@@ -123,6 +127,8 @@ class Fitter:
             for decay in (None, FASTEST_DECAY)
         )
         cause = f"degree {allowed.degree}, the highest allowed,"
+        if self.components[0].guess and self.whole.sources[0].settings.degree is None:
+            cause = "the most poses allowed for joints with such wide limits"
         if tail < least / 2:
             cause = f"the finest pixel allowed, {allowed.pixels[0]:.3g} m,"
         if fastest + (least - tail) / 10 <= 1.5 * most:

@@ -1,7 +1,7 @@
 """The traces of one interaction of bodies: its size, how fast it varies, and its component for the fitter."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,11 +16,15 @@ from raysrp.series.interface import all_values
 from raysrp.series.jointed import Jointed, Posed
 
 STEP, STEPPED = 0.15, 80  # radians, and from how many points
-SLOWEST, FASTEST = 0.1, 2.0  # that it may count as varying with an angle, beside the direction
+# How fast it may count as varying with an angle, beside the direction. An emitter may not heed that at all.
+SLOWEST, FASTEST, FASTEST_EMITTED = 0.1, 2.0, 50.0
 
 
 class InteractionSource(Source):
-    """The signed sum of some sets of bodies traced together, less the series of each body alone."""
+    """The signed sum of some sets of bodies traced together, less the series of each body alone.
+
+    It is zero but for these `channels`.
+    """
 
     def __init__(
         self,
@@ -28,10 +32,13 @@ class InteractionSource(Source):
         bodies: list[RigidBody],
         signs: Counter[Joints],
         source_of: Callable[[Joints], Source],
+        channels: Sequence[str],
     ) -> None:
         largest = source_of(own := max(signs, key=len))
         super().__init__(largest.sweep, largest.settings, largest.suns)
         self.joints = [joint for joint in apart.joints if joint.name in own]
+        self.own_channels = channels
+        self._mask = np.repeat([name in channels for name in self.channels], [*self.channels.widths.values()])
         self._columns = [0, 1, 2, *(3 + apart.joints.index(joint) for joint in self.joints)]
         self._sets = [(sign, source_of(joints)) for joints, sign in signs.items() if sign]
         self.traces = sum(sign**2 for sign, _ in self._sets)
@@ -59,7 +66,11 @@ class InteractionSource(Source):
             total += sign * source.trace(points[:, columns], min(own, source.coarsest), repeat)
         for weight, body in self._alone:
             total -= weight * all_values(Posed(body, points[:, 3:].copy()), suns)
-        return total
+        return total * self._mask
+
+    def noise(self, pixels: Array) -> Array:
+        """An emitter has rays of its own, which no pixel improves."""
+        return super().noise(pixels) * ("emitted" not in self.own_channels[0])
 
     def seconds(self, pixel: float) -> float:
         return sum(one.seconds(pixel) for _, one in self._sets if one.settings.free or not self.joints)
@@ -82,7 +93,11 @@ class InteractionSource(Source):
         for column, joint in enumerate(self.joints, 3):
             moved, half = points[chosen], np.ptp(joint.ends) / 2
             moved[:, column] += np.copysign(step := min(STEP, half), sum(joint.ends) / 2 - moved[:, column])
-            rate = np.clip(slope(moved, step) / by_direction, SLOWEST, FASTEST)
+            rate = np.clip(
+                slope(moved, step) / by_direction,
+                SLOWEST,
+                FASTEST_EMITTED if "emitted" in channel else FASTEST,
+            )
             spacings.append(1 / (rate * (half if joint.limits else 1)))
         return np.array(spacings)
 

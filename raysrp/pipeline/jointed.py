@@ -48,7 +48,7 @@ class Assembly(Whole):
 
     def __init__(self, apart: Apart, goal: Goal, within: tuple[Region, Jointed] | None) -> None:
         self._apart, self._within, self.sources = apart, within, [apart.whole]
-        self._region, self._channel = within[0] if within else EVERYWHERE, next(iter(goal.tolerances))
+        self._region, self._goal = within[0] if within else EVERYWHERE, goal
         self._sizes = apart.measure(apart.whole, probes := self.spread(apart.probes, 0.77))
         most = goal.by_channel(apart.whole, self._sizes) ** 2 * (self._sizes + 1e-300)
         found = [(apart.measure(one, one.own(probes)), one) for one in apart.interactions]
@@ -76,7 +76,10 @@ class Assembly(Whole):
         return self._apart.spread(self._region, count, shift)
 
     def _component(self, source: InteractionSource, probes: Rows, size: Array) -> Component[OverAngles]:
-        spacings = source.spacings(self._channel, probes, self._apart.pixel(source), self._region)
+        channel = next(
+            name for name in (*self._goal.tolerances, *source.own_channels) if name in source.own_channels
+        )
+        spacings = source.spacings(channel, probes, self._apart.pixel(source), self._region)
         basis = OverAngles(InRegion(self._region) if self._within else OnSphere(), source.joints, spacings)
         degree = source.settings.degree
         highest = None if degree is None else min(basis.degree_for(degree), basis.highest_degree)

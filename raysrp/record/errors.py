@@ -48,6 +48,7 @@ class Budget:
     unchecked_torque: float | None = None  # m³
     total: float | None = None
     total_torque: float | None = None  # m³
+    emitters: float | None = None  # of their own force at rest, from the light not followed
     inherited_series: float | None = None  # the part of `series` from before the model was frozen
 
 

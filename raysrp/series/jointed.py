@@ -108,6 +108,11 @@ class Jointed:
 
     def at(self, angles: Mapping[str, Array]) -> "Posed":
         if not self.limits.keys() <= angles.keys():
+            if angles:
+                missing = " and ".join(repr(name) for name in self.limits if name not in angles)
+                raise RaysrpError(
+                    f"this model depends on the angle of {missing} too. Give every free joint's."
+                )
             self.refuse()
         return Posed(self, np.array([angles[name] for name in self.limits], order="F").T)
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import raysrp
-from raysrp import Emitter, Joint, Part, RaysrpWarning, Spacecraft
+from raysrp import Emitter, Joint, Material, Part, RaysrpWarning, Spacecraft
 from raysrp.base.region import Region
 from raysrp.pipeline import radiation_data
 from studies.limbs import finned_cubesat, gimballed_bus
 from tests.gimbal import INFRARED, by_hand, gimballed
-from tests.helpers import AU, DATA, PRESSURE, box, quad, random_suns, refused, unit
+from tests.helpers import AU, DATA, PRESSURE, box, craft_of, quad, random_suns, refused, unit
 from tests.molecules import by_test_particles
 
 ALL_LIGHT, GAS = {"reflections": 30, "diffuse_rays": 1}, raysrp.Gas(900.0, 0.016)
@@ -152,3 +152,37 @@ def test_a_traced_history_states_its_errors_and_meets_a_tolerance(table, lopside
     )
     with refused("is a fraction"):
         raysrp.history(lopsided, table=table, tolerance=5)
+
+
+def test_a_history_of_a_balanced_spacecraft_has_no_torque_to_refine(table):
+    found = raysrp.history(craft_of((box([1, 1, 1]), Material(0, 0))), table=table, torque_tolerance=0.01)
+    assert "torque_relative_rms" not in found.errors and np.abs(found.torque).max() < 1e-3 * PRESSURE
+
+
+def with_a_radiator(pattern="lambertian"):
+    emitter = Emitter(name="r", power=300.0, position=[0, 0.71, 0.4], direction=[0, 1, 0], pattern=pattern)
+    return gimballed(emitters=[emitter])
+
+
+def test_the_emitted_light_that_is_not_followed_is_stated():
+    plain, whole = (raysrp.build(with_a_radiator(), 2, pixel=0.1, **light) for light in ({}, ALL_LIGHT))
+    lost = error(plain.emission_force(), whole.emission_force())
+    assert lost > 0.002 and plain.errors["budget_emitters"] == pytest.approx(lost, rel=0.1)
+
+
+@pytest.mark.slow
+def test_a_radiator_that_faces_a_free_wing():
+    model = raysrp.build(with_a_radiator(), tolerance=0.01, free=["beta"], workers=1)
+    poses = [{"beta": beta} for beta in np.linspace(-1.1, 1.1, 7)]
+    truth = [
+        raysrp.build(with_a_radiator(), 0, pixel=0.1, angles=pose, **ALL_LIGHT).emission_force()
+        for pose in poses
+    ]
+    assert error([model.emission_force(pose) for pose in poses], truth) < 0.012
+
+
+@pytest.mark.slow
+def test_a_beam_that_a_wing_cuts_only_warns():
+    with pytest.warns(RaysrpWarning, match="not reached for the emitters"):
+        model = raysrp.build(with_a_radiator("beam"), tolerance=0.01, free=["beta"], workers=1)
+    assert model.errors["force_relative_rms"] < 0.01 < model.errors["emitted_force_relative_rms"]

@@ -63,7 +63,6 @@ def test_frozen_it_is_an_ordinary_model(free_model, tmp_path):
     "use",
     [
         lambda model: model.force([1, 0, 0]),
-        lambda model: model.torque([1, 0, 0], {"alpha": 0}),
         lambda model: model.acceleration([AU, 0, 0]),
         lambda model: model.export("never.c", "c"),
         lambda model: model.refit(2),
@@ -80,6 +79,8 @@ def test_using_it_without_its_angles_is_an_error(free_model, use):
 def test_wrong_angles(free_model, model):
     with refused("joint 'beta' is at"):
         free_model.force([1, 0, 0], {"alpha": 0, "beta": 1.3})
+    with refused("the angle of 'beta' too"):
+        free_model.torque([1, 0, 0], {"alpha": 0})
     with refused("no free joints"):
         model.force([1, 0, 0], {"alpha": 0})
 
