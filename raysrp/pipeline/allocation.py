@@ -15,7 +15,7 @@ from raysrp.pipeline.components import FEWEST_REPEATS, Component, Sampling
 from raysrp.series.spectral import Terms
 
 # A fit takes at most so many times as long as those before it, plus so many seconds.
-FIRST_SECONDS = 0.04  # that a component counts as having spent, before any fit
+FIRST_SECONDS = 0.05  # that a component counts as having spent, before any fit
 LONGEST_STEPS = (40.0, 0.0), (5.0, 10.0)
 
 

@@ -26,7 +26,7 @@ from raysrp.spacecraft.craft import surface_of
 from raysrp.sweep.runner import Sweep
 
 PROBES = 320
-OF_BODIES, OF_COPIES = 0.35, 0.45  # the bodies' share of a tolerance, and a copy's share of that
+OF_BODIES, OF_COPIES = 0.4, 0.4  # the bodies' share of a tolerance, and a copy's share of that
 FINEST_BODIES = 7e-4  # of the whole; an interaction takes up the rest where it matters
 DIFFUSE_RAYS = 1.0  # for each pixel, unless the user has set them
 

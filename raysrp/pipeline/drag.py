@@ -39,10 +39,9 @@ def fit_drag(
     if joints:
         apart = Apart(sweep, gas, joints, goal)
         fitted, bodies = fit_jointed(apart, goal), apart.sums
-    else:  # which is so cheap that a loose tolerance would save nothing
-        goal = goal._replace(
-            tolerances={**goal.tolerances, "force": min(goal.tolerances["force"], DEFAULT_TOLERANCES[0])}
-        )
+    else:  # this is cheap, so it holds to twice the speed ratio, and a loose tolerance would save nothing
+        strict = min(goal.tolerances["force"], DEFAULT_TOLERANCES[0])
+        goal = Goal({**goal.tolerances, "force": strict}, goal.blur / 2)
         bodies = [(fitted := fit_rigid(sweep, gas, goal)).whole]
     assert isinstance(fitted.series, Harmonics | Jointed)
     bases = [whole.components[0].basis for whole in bodies]

@@ -18,9 +18,7 @@ from raysrp.pipeline.judging import Verdict, judge
 from raysrp.pipeline.whole import Goal, Whole
 from raysrp.series.interface import Series
 
-AIM = 0.89  # of a tolerance, since both the forecast and the check are uncertain
 KEPT = 0.85  # of a tolerance: the degree is lowered until an error is this
-SLACK = 1.24  # a fit that comes this near its goal is checked first, which is cheaper than another fit
 BEST, NEAR_BEST = 1.04, 1.5  # times the least error that the limits allow: what is sought, and what is dear
 FASTEST_DECAY = 2.0  # with a shadow or an edge in view, the series' error falls no faster than this power
 MOST_SECONDS_IN_VAIN = 100.0  # of the cost's formula, for the best model that misses its tolerance
@@ -39,7 +37,7 @@ class Fitter:
     def __init__(self, whole: Whole, goal: Goal) -> None:
         self.whole, self.components, self.goal = whole, whole.components, goal
         self.sweep, self.channels = whole.sources[0].sweep, whole.sources[0].channels
-        self._aim, self._obstacle = np.full(len(self.channels), AIM**2), ""
+        self._aim, self._obstacle = np.full(len(self.channels), whole.aim**2), ""
         self._is_at_limit, self._is_hopeless = False, np.zeros(len(self.channels), bool)
         self._options: dict[int, Options] = {}
 
@@ -71,7 +69,7 @@ class Fitter:
             plan, goal = self._plan(options)
             present = np.sum([one.errors[0] for one in options], axis=0)
             is_near = present <= np.maximum(goal, plan.errors) * (
-                1.02 if self._is_at_limit else SLACK ** (0.75 / self.whole.margin)
+                1.02 if self._is_at_limit else self.whole.slack
             )
             if is_near.all() or not any(plan.choices):
                 break

@@ -11,7 +11,7 @@ from raysrp.physics.linkage import Linkage
 from raysrp.pipeline.whole import Goal
 from raysrp.series.angle_terms import FreeJoint
 
-DEFAULT_TOLERANCES = 0.001, 0.005, 0.01, 0.02  # with no joint, one, two, or more
+DEFAULT_TOLERANCES = 0.002, 0.005, 0.01, 0.02  # with no joint, one, two, or more
 OUTSIDE_TOLERANCE, OUTSIDE_FACTOR = 0.01, 3.0  # of the force beyond a region: at least, and over that within
 # Radians. The spread of the Earth's disc from geostationary height, and of a gas at a speed ratio of 10.
 BLUR = 0.07
@@ -31,8 +31,11 @@ def goal_or_default(settings: Settings, joints: int) -> Goal:
 
 
 def blurred_goal(settings: Settings, joints: int) -> Goal:
-    """For a planet or a gas, which never comes from one direction alone."""
-    return goal_or_default(settings, joints)._replace(blur=BLUR)
+    """For a planet or a gas, which never comes from one direction alone.
+
+    Over joints they are dear to fit and to fly, so by default they are one step looser than sunlight.
+    """
+    return goal_or_default(settings, joints + bool(joints))._replace(blur=BLUR)
 
 
 def outside_a_region(settings: Settings) -> Settings:

@@ -61,8 +61,8 @@ class InteractionSource(Source):
         )
         for sign, source in self._sets:
             columns = [0, 1, 2, *(3 + names.index(name) for name in source.settings.free)]
-            # The bus is traced once for all poses, so its noise does not average out over them.
-            own = pixel if source.settings.free or not names else pixel / 2
+            # In a fit, whose repeats start at 2, one trace of the bus serves every pose. So it must be finer.
+            own = pixel if source.settings.free or not names or repeat < 2 else pixel / 2
             total += sign * source.trace(points[:, columns], min(own, source.coarsest), repeat)
         for weight, body in self._alone:
             total -= weight * all_values(Posed(body, points[:, 3:].copy()), suns)

@@ -20,7 +20,7 @@ from raysrp.series.over_angles import OverAngles
 from raysrp.series.spectral import OnSphere
 
 LOWEST_DEGREE = 4
-LEFT_OUT = 0.33  # of a tolerance: interactions that add up to less get no component
+LEFT_OUT = 0.36  # of a tolerance: interactions that add up to less get no component
 
 
 def fit_jointed(apart: Apart, goal: Goal, within: tuple[Region, Jointed] | None = None) -> Fitted:
@@ -44,7 +44,8 @@ class Assembly(Whole):
     """The bodies, and a component for each interaction that is large enough to matter."""
 
     components: list[Component[OverAngles]]
-    checks, margin = (400, 6000), 1.75  # its error lies in few poses, which checks can easily miss
+    # Its error lies in few poses, which checks can easily miss. Its forecast is the more certain.
+    aim, slack, checks, margin = 0.92, 1.04, (400, 6000), 1.75
 
     def __init__(self, apart: Apart, goal: Goal, within: tuple[Region, Jointed] | None) -> None:
         self._apart, self._within, self.sources = apart, within, [apart.whole]

@@ -86,8 +86,7 @@ def _with_untracked(sweep: Sweep, settings: Settings, record: Record) -> Record:
     own = outside_a_region(settings) if settings.region else settings
     own = replace(own, emitters=_turn_with_untracked(surface, settings))
     joints = moving_joints(surface.linkage, settings.free)
-    # It is a small part of the force, and dear in flight, so by default it is one step looser.
-    goal = blurred_goal(own, len(joints) + 1)._replace(most_seconds=MOST_SECONDS_UNASKED)
+    goal = blurred_goal(own, len(joints))._replace(most_seconds=MOST_SECONDS_UNASKED)
     tracing = own.only_tracing(pixel=None, first_hits="auto", reflection_stride=None)
     fitted = fit_jointed(Apart(sweep, tracing, joints, goal), goal)
     assert isinstance(fitted.series, Jointed)

@@ -47,10 +47,9 @@ class Whole(ABC):
 
     components: Sequence[Component[Terms]]
     sources: Sequence[Source]
-    checks, margin = (
-        (128, 2000),
-        0.75,
-    )  # the fewest and the most; and the standard errors that it must pass by
+    aim = 0.89  # of a tolerance, since both the forecast and the check are uncertain
+    slack = 1.24  # a fit that comes this near its aim is checked first, which is cheaper than another fit
+    checks, margin = (128, 2000), 0.75  # the fewest and the most; and the standard errors to pass them by
     left_out: Array | float = 0.0  # the mean square of what no component holds
 
     @abstractmethod
