@@ -14,6 +14,7 @@ from raysrp.sweep.runner import Sweep
 
 TRIAL_DEGREES = {None: 12, "diffuse": 4}
 DIFFUSE_RAYS = 4.0  # for each pixel of that component, unless the user has set them
+PLAIN_BODY = 50  # triangles; so few hardly light each other, and a table would not repay its making
 
 
 def fit_rigid(sweep: Sweep, settings: Settings, goal: Goal, basis: Spectral | None = None) -> Fitted:
@@ -33,7 +34,13 @@ def components_of(sweep: Sweep, settings: Settings, goal: Goal, basis: Spectral 
     if settings.bands == ("gas",):
         return Sum([component(settings, OverFlatFaces(whole.tracer(whole.trial_pixel), sweep.craft))])
     # What diffuse light goes on to do is the same for every Sun, unless joints follow it.
-    if settings.follows_all_light and settings.diffuse_rays == 1 and len(whole.scene.body_links) == 1:
+    is_plain = settings.only_parts and len(whole.scene.faces) <= PLAIN_BODY
+    if (
+        settings.follows_all_light
+        and settings.diffuse_rays == 1
+        and len(whole.scene.body_links) == 1
+        and not is_plain
+    ):
         missed = MissedByTable(whole, basis, goal.tolerances)
         components = [
             component(replace(settings, diffuse_table=missed.source.settings.diffuse_table)),

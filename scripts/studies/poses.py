@@ -84,9 +84,13 @@ def free_joints(lro_path: Path) -> str:
 
 def _free_row(craft: raysrp.Spacecraft, tolerance: float) -> list[str]:
     rigid = best_seconds(partial(raysrp.build, craft, tolerance=0.003, workers=1))
-    names, started = [*surface_of(craft).linkage.limits], time.perf_counter()
-    model = raysrp.build(craft, tolerance=tolerance, free=names, workers=1)
-    seconds, random = time.perf_counter() - started, np.random.default_rng(7)
+    build = partial(
+        raysrp.build, craft, tolerance=tolerance, free=[*surface_of(craft).linkage.limits], workers=1
+    )
+    started, random = time.perf_counter(), np.random.default_rng(7)
+    model = build()
+    if (seconds := time.perf_counter() - started) < 10:  # timed as the rigid build is, where that is quick
+        seconds = min(seconds, best_seconds(build, 2))
     with tempfile.TemporaryDirectory() as folder:
         model.save(path := Path(folder, "a.h5"))
         size = path.stat().st_size
