@@ -72,7 +72,7 @@ def describe(model: Model) -> list[tuple[str, str]]:
         rows.append(("Pose", settings["posed_at"]))
     if "frozen_at" in settings:
         rows.append(("Frozen at", f"{settings['frozen_at']}; its errors include those of the whole model"))
-    if "poses" in settings:
+    if "poses" in settings and "traced_directions" not in settings:
         rows.append(
             ("Fitted to", f"{settings['grid'] ** 2:,} directions in each of {settings['poses']:,} poses")
         )

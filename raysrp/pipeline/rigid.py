@@ -14,6 +14,7 @@ from raysrp.sweep.runner import Sweep
 
 TRIAL_DEGREES = {None: 12, "diffuse": 4}
 DIFFUSE_RAYS = 4.0  # for each pixel of that component, unless the user has set them
+GAS_DEGREE = 36  # at least: spacecraft fly along an axis, where a cavity has a cusp that no RMS shows
 PLAIN_BODY = 50  # triangles; so few hardly light each other, and a table would not repay its making
 
 
@@ -28,7 +29,9 @@ def components_of(sweep: Sweep, settings: Settings, goal: Goal, basis: Spectral 
 
     def component(own: Settings, basis: Spectral = basis) -> Component[Spectral]:
         source = Source(sweep, own, suns)
-        trial = Sampling(TRIAL_DEGREES[own.component] * basis.trial_scale, source.trial_pixel)
+        is_whole_in_gas = own.bands == ("gas",) and not own.only_parts
+        grid = GAS_DEGREE if is_whole_in_gas else TRIAL_DEGREES[own.component] * basis.trial_scale
+        trial = Sampling(grid, source.trial_pixel)
         return Component(source, basis, trial, settings.degree)
 
     if settings.bands == ("gas",):

@@ -64,6 +64,10 @@ def fit_sunlight(sweep: Sweep, settings: Settings, record: Record) -> tuple[Seri
         used["grid"] = grid = BASES[settings.basis].default_grid(fullest.degree or 0)
         # The components have unlike grids, so the file keeps their sum in place of the traces.
         record = replace(record, samples=BASES[settings.basis].sampled(fullest, grid))
+    else:
+        fitted_points = (one.basis.directions(one.fits[-1].grid) for one in whole.components if one.fits)
+        used["poses"] = sum(1 + int(np.diff(own[:, 3:], axis=0).any(axis=1).sum()) for own in fitted_points)
+        used["grid"] = settings.grid or 2 * (series.degree or 0) + 2
 
     first = whole.components[0]
     tracer = whole.sources[0].tracer(first.fits[-1].pixel if first.fits else first.trial.pixel)

@@ -27,6 +27,7 @@ def test_fresh_directions_and_poses(free_model):
     assert relative_rms(free_model.torque(suns, angles), traced.torque) < 0.08
     assert relative_rms(free_model.area(suns, angles), traced.area) < 0.03
     assert free_model.free == {"alpha": None, "beta": (-1.2, 1.2)}
+    assert (free_model.degree, free_model.settings["grid"]) == (5, 12) and free_model.settings["poses"] > 1
 
 
 @pytest.mark.parametrize("name", ["alpha", "beta"])
