@@ -15,11 +15,14 @@ from raysrp.pipeline.interactions import InteractionSource
 from raysrp.pipeline.spectrum import OF_SHADOWS
 from raysrp.pipeline.whole import Goal, Whole
 from raysrp.series.in_region import InRegion
+from raysrp.series.interaction import Interaction
 from raysrp.series.jointed import Jointed
 from raysrp.series.over_angles import OverAngles
 from raysrp.series.spectral import OnSphere
+from raysrp.series.waves import harmonic_waves
 
 LOWEST_DEGREE = 4
+FURTHER_IN_ANGLES = 3  # than a degree that the user has chosen, which is for the directions
 LEFT_OUT = 0.36  # of a tolerance: interactions that add up to less get no component
 
 
@@ -36,6 +39,7 @@ def fit_jointed(apart: Apart, goal: Goal, within: tuple[Region, Jointed] | None 
             "traces. Lower the degree, or narrow the joints' limits."
         )
     for grid, one in zip(grids, whole.components, strict=True):
+        one.allowed.degree = grid = min(grid + FURTHER_IN_ANGLES, one.basis.highest_degree)
         one.add_as_given(Sampling(grid, apart.whole.settings.pixel or apart.pixel(one.source)))
     return Fitter(whole, Goal({})).fit()
 
@@ -64,6 +68,8 @@ class Assembly(Whole):
 
     def series(self, spare: Array | None = None) -> Jointed:
         own = [one.basis.interaction(one.coefficients, one.channels) for one in self.components if one.fits]
+        if (degree := self._apart.whole.settings.degree) is not None:
+            own = [_up_to(one, degree) for one in own]
         if self._within:
             region, outside = self._within
             own = [replace(one, region=region) for one in own]
@@ -87,3 +93,10 @@ class Assembly(Whole):
         component = Component(source, basis, Sampling(LOWEST_DEGREE, source.trial_pixel), highest, size)
         component.tail_law = OF_SHADOWS
         return component
+
+
+def _up_to(whole: Interaction, degree: int) -> Interaction:
+    """Without its harmonics past that degree."""
+    is_kept = np.triu_indices(whole.waves.degree + 1)[1].repeat(2) <= degree
+    waves = harmonic_waves(min(degree, whole.waves.degree))
+    return replace(whole, waves=waves, coefficients=whole.coefficients[..., is_kept])
