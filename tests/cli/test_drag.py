@@ -14,6 +14,8 @@ from tests.helpers import craft_of, quad, refused, unit
 from tests.molecules import R, on_one_face
 from tests.report.test_page import rows_of
 
+pytestmark = pytest.mark.slow
+
 NORMAL, AREA, OXYGEN = unit([3, 1, 2]), 2.0, Gas(900, 0.016)
 WALLS = {"specular": 0.3, "temperature": 350.0}
 
@@ -52,7 +54,6 @@ def files(tmp_path_factory, model_file):
     return {path.stem: path for path in folder.iterdir()} | {"plain": model_file}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "gas"), [([], OXYGEN), (["--temperature", 1200, "--molar-mass", 0.004], Gas(1200, 0.004))]
 )
@@ -156,7 +157,6 @@ def test_exports_in_python(files, tmp_path):
     assert "'turn' at 57.2958°" in frozen.export(path, "spad-drag", step=np.pi / 2).note
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("name", "turn"), [("plate", 0), ("free", 0.5), ("tracking", 0)])
 def test_the_report_has_drag_along_the_axes(files, tmp_path, name, turn):
@@ -173,7 +173,6 @@ def test_the_report_has_drag_along_the_axes(files, tmp_path, name, turn):
     assert ("The joints are at rest, with 'turn'" in page) == (name != "plate")
 
 
-@pytest.mark.slow
 def test_a_report_without_drag_says_nothing_of_it(model, tmp_path):
     assert not rows_of(model, tmp_path, "Drag")
     assert "<th>Gas</th>" not in (tmp_path / "a.html").read_text("utf-8")

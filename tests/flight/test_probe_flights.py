@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose
 from raysrp.cli import main
 from tests.helpers import DATA
 
+pytestmark = pytest.mark.slow
+
 FLIGHTS = DATA / "flights"
 ORBITS = (
     "plain.oem",
@@ -26,7 +28,6 @@ def fly(tmp_path, monkeypatch):
     return lambda flags: main(["history", "probe.toml", *flags.split(), "-o", str(tmp_path / "out.csv")])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "forces"),
     [

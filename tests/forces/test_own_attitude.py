@@ -15,6 +15,8 @@ from raysrp.model.model import contents
 from tests.gimbal import gimballed
 from tests.helpers import AU, DATA, box, craft_of
 
+pytestmark = pytest.mark.slow
+
 LAW = "gps-iif:-y,+z"
 STATE, SUN = [2.656e7, 6e5, 0, -87, 3874, 0], [AU, 0, 2e9]  # in the noon turn
 ORBIT = DATA / "flights/plain.oem"
@@ -43,7 +45,6 @@ def built(craft):
     return raysrp.build(craft, 4, pixel=0.05, sensitivities=True)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -112,7 +113,6 @@ def test_a_history_takes_the_law_of_a_model_or_a_spacecraft(craft, built):
         raysrp.history(built, orbit=ORBIT, attitude="beidou3")
 
 
-@pytest.mark.slow
 def test_commands_show_and_use_a_descriptions_law(cli, tmp_path):
     path = described(tmp_path, '"galileo-foc"')
     assert "galileo-foc" in cli("inspect", path).out

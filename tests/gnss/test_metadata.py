@@ -12,6 +12,8 @@ from tests.gnss.synthetic import START, positions, sp3_text
 from tests.gnss.test_attitude import EXTENTS, FOIL, flying
 from tests.helpers import AU, PRESSURE, box, box_force, craft_of, refused, shared_file, unit
 
+pytestmark = pytest.mark.slow
+
 PLAIN = {"earth_radiation": False, "fine_dynamics": False}
 EXCESS = 60  # watts that every satellite sends beyond its listed power
 HANDOVER = METADATA.replace("2019:110", "2019:098")  # after the first of the two days
@@ -53,7 +55,6 @@ def saved(tmp_path):
     return save
 
 
-@pytest.mark.slow
 def test_the_mass_is_the_callers_then_the_metadatas_then_the_models(described, files, saved):
     for options, mass in ({}, 2000), ({"metadata": saved()}, 500), ({"metadata": saved(), "mass": 250}, 250):
         fit = raysrp.fit_orbit(files, "G05", described, **options)
@@ -108,7 +109,6 @@ def test_a_change_of_satellite_ends_a_fit(files, saved):
         )
 
 
-@pytest.mark.slow
 def test_a_tuning_finds_what_all_send_beyond_their_own_power(described, files, saved, tmp_path):
     options = {
         "orbits": files,

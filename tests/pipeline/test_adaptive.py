@@ -12,12 +12,13 @@ from raysrp.model.model import contents
 from raysrp.series import octahedron
 from tests.helpers import AU, box, box_force, craft_of, lopsided_craft, quad, random_suns, refused, unit
 
+pytestmark = pytest.mark.slow
+
 
 def worst_share(values, truth):
     return np.linalg.norm(values - truth, axis=1).max() / np.linalg.norm(truth, axis=1).max()
 
 
-@pytest.mark.slow
 def test_a_turned_box_against_its_closed_form():
     turn, material = np.linalg.qr(random_suns(3))[0], Material(0.3, 0.4)
     mesh = box([1, 2, 3])
@@ -46,7 +47,6 @@ def test_it_refits_to_the_harmonics_of_a_direct_build(adaptive, lopsided, tmp_pa
         assert file.attrs["format_version"] == 1
 
 
-@pytest.mark.slow
 def test_it_resumes_to_the_same_model(lopsided, adaptive, tmp_path, monkeypatch):
     options = {"basis": "adaptive", "max_error": 0.01, "pixel": 0.02, "output": tmp_path / "a.h5"}
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
@@ -70,7 +70,6 @@ def test_refinement_stops_at_a_jump_and_says_where():
     assert contents(model).series.tree.depth.max() == octahedron.DEEPEST
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "reason"), [(["--max-error", 1e-9], "finest pixel"), (["--max-error", 0.002], "limit of 1,500")]
 )
@@ -83,7 +82,6 @@ def test_an_unreachable_error_saves_the_best_model(cli, monkeypatch, flags, reas
     assert raysrp.load_model("a.h5").errors["force_max_of_peak"] < 0.1
 
 
-@pytest.mark.slow
 def test_it_serves_wherever_a_model_does(adaptive, tmp_path, cli):
     smooth = adaptive.refit(40)
     assert raysrp.compare(adaptive, smooth)["force_relative_rms"] < 0.005

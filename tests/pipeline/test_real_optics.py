@@ -14,6 +14,8 @@ from raysrp.spacecraft.craft import surface_of
 from tests.helpers import DATA, box, box_force, craft_of, random_suns, refused, shared_file
 from tests.photons import momentum_in_minus_out, open_box
 
+pytestmark = pytest.mark.slow
+
 FOIL, SIZE, AXES = Material(0.4, 0.3), [1, 2, 3], np.vstack([np.eye(3), -np.eye(3)])
 
 
@@ -33,7 +35,6 @@ def true_errors(model, suns, counts, band="visible"):
     return np.sqrt(np.abs(errors.reshape(2, 3).sum(axis=1) / sizes.reshape(2, 3).sum(axis=1)))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["gold-mli", "black-mli", "silver-mli", "white-paint"])
 def test_a_deep_cup_in_both_bands_against_the_photon_counter(name):
     mesh, material, suns = open_box([1, 1.3, 1.5]), Material.like(name), spread_on_sphere(60, 0.9)
@@ -44,7 +45,6 @@ def test_a_deep_cup_in_both_bands_against_the_photon_counter(name):
         assert torque < 0.055 and model.errors[f"{prefix}torque_relative_rms"] <= 0.05
 
 
-@pytest.mark.slow
 def test_grooves_finer_than_the_table_s_cells():
     """Each cell then mixes walls that are lit from unlike sides, and the table alone is some percent off."""
     fins = [box([0.001, 1, 0.004], [x, 0, 0.002]) for x in np.linspace(-0.5, 0.5, 201)]
@@ -53,7 +53,6 @@ def test_grooves_finer_than_the_table_s_cells():
     assert true_errors(model, suns, counted(mesh, white, suns, 200))[0] < 0.0066
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["black-mli", "gold-mli"])
 def test_a_trapped_path_gives_no_more_than_its_own_momentum(name):
     """Light goes in and comes out once, so each path adds at most twice its momentum, whatever its length."""
@@ -74,7 +73,6 @@ def test_a_trapped_path_gives_no_more_than_its_own_momentum(name):
         assert np.linalg.norm(force.std(axis=0)) < 2 / np.sqrt(100)  # of the 100 paths that enter its 1 m²
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("material", [Material(0, 0), Material(1, 0)])
 def test_a_cup_that_scatters_nothing(material):
     mesh, suns = open_box([1, 1.3, 0.6]), spread_on_sphere(60, 0.9)
@@ -82,7 +80,6 @@ def test_a_cup_that_scatters_nothing(material):
     assert true_errors(model, suns, counted(mesh, material, suns, 150))[0] < 0.011
 
 
-@pytest.mark.slow
 def test_sensitivities_pass_through_the_table():
     mesh, suns = open_box([1, 1.3, 1.5]), spread_on_sphere(30, 0.9)
     model = raysrp.build(craft_of((mesh, Material(0.2, 0.6))), tolerance=0.005, sensitivities=True)
@@ -99,7 +96,6 @@ def test_the_table_does_not_depend_on_the_workers():
     assert_array_equal(*(model.coefficients for model in models))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["tess", "voyager", "tdrs-a"])
 def test_the_hard_descriptions_are_built_with_little_work(cli, name):
     printed = cli("build", shared_file(f"meshes/nasa/{name}.toml"), "--tolerance", 0.003, "-o", "a.h5")
@@ -108,7 +104,6 @@ def test_the_hard_descriptions_are_built_with_little_work(cli, name):
     )
 
 
-@pytest.mark.slow
 def test_tess_in_blankets_against_the_photon_counter():
     craft, suns = raysrp.load_spacecraft(shared_file("meshes/nasa/tess.toml")), spread_on_sphere(40, 0.9)
     mesh = trimesh.Trimesh(surface_of(craft).vertices, surface_of(craft).faces, process=False)
@@ -120,7 +115,6 @@ def offset_box():
     return craft_of((box(SIZE), FOIL), center_of_mass=[0.02, -0.01, 0.03])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("tolerance", [0.03, None])
 def test_the_torque_of_a_nearly_balanced_box_against_its_closed_form(tolerance):
     craft, suns = offset_box(), random_suns(1500)
@@ -130,7 +124,6 @@ def test_the_torque_of_a_nearly_balanced_box_against_its_closed_form(tolerance):
     assert error < 0.004 and model.errors["torque_relative_rms"] == pytest.approx(error, rel=0.3)
 
 
-@pytest.mark.slow
 def test_the_torque_of_the_box_wing_and_its_summary(cli, gps):
     printed = cli("build", "gps-iir", "--tolerance", 0.003, "--torque-tolerance", 0.02, "-o", "a.h5").out
     assert "0.02, reached" in printed and "of the torque in all" in printed
@@ -146,7 +139,6 @@ def test_a_balanced_box_has_no_torque_to_hold_and_says_so():
     assert caught.value.model.settings["traced_directions"] < 20_000
 
 
-@pytest.mark.slow
 def test_a_tighter_tolerance_never_gives_a_worse_model(gps):
     errors = []
     for tolerance in (0.02, 0.005, 0.003, 1e-3, 1e-5, 1e-9):
@@ -160,7 +152,6 @@ def test_a_tighter_tolerance_never_gives_a_worse_model(gps):
     assert (np.diff(errors) <= 0.02 * errors[-1]).all() and errors[-1] < errors[0] / 3
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{"tolerance": 0.003}, {"degree": 12}, {"basis": "fourier", "degree": 12}]
 )

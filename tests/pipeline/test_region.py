@@ -28,6 +28,8 @@ from tests.helpers import (
 from tests.photons import open_box
 from tests.pipeline.test_real_optics import counted, true_errors
 
+pytestmark = pytest.mark.slow
+
 FOIL, SIZE, CENTRE, CONE = Material(0.4, 0.3), [0.1, 0.2, 0.3], [0.01, 0, 0.02], ([0, 0, 1], 0.0, 0.1)
 
 
@@ -58,7 +60,6 @@ def in_cone(cubesat):
     return raysrp.build(cubesat, tolerance=3e-4, torque_tolerance=1e-3, region=CONE)
 
 
-@pytest.mark.slow
 def test_a_cone_about_a_body_axis(in_cone):
     force, torque, worst = errors_of(in_cone, np.vstack([suns_in(*CONE), CONE[0]]))
     assert force < 3e-4 and torque < 1e-3 and worst < 1.1 * in_cone.errors["force_max"]
@@ -78,7 +79,6 @@ def test_the_force_has_no_step_at_the_border(in_cone):
     assert np.abs(np.diff(force, axis=0)).max() < 0.2 * (angles[1] - angles[0])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "region", [([0, 1, 0], 1.4, 1.7), ([1, 2, 3], 0.6, 0.9), ([1, 0, 0], 2.9, math.pi), ([0, 0, -1], 0, 2.0)]
 )
@@ -87,7 +87,6 @@ def test_bands_and_wide_cones(cubesat, region):
     assert errors_of(model, suns_in(*region))[0] < 0.002
 
 
-@pytest.mark.slow
 def test_a_cup_in_blankets_against_the_photon_counter():
     mesh, gold, region = open_box([1, 1.3, 0.8]), Material.like("gold-mli"), ([0.3, 0, 1], 0, 0.35)
     model, suns = raysrp.build(craft_of((mesh, gold)), tolerance=0.002, region=region), suns_in(*region, 12)
@@ -95,7 +94,6 @@ def test_a_cup_in_blankets_against_the_photon_counter():
         assert true_errors(model, suns, counted(mesh, gold, suns, 500, band), band)[0] < 0.0024
 
 
-@pytest.mark.slow
 def test_with_a_tracking_wing_sensitivities_and_drag():
     craft, region = lopsided_craft(tracking=True), ([1, 0, 1], 0, 0.3)
     model = raysrp.build(craft, tolerance=0.003, region=region, sensitivities=True, drag=True, pixel=0.02)
@@ -125,7 +123,6 @@ def test_histories_and_averages_are_warned_too(in_cone):
         raysrp.secular_rates(in_cone, 7e6, [1, 0, 0.2])
 
 
-@pytest.mark.slow
 def test_the_command_takes_degrees_and_the_file_keeps_the_region(cli):
     printed = cli("build", "gps-iir", "--tolerance", 0.002, "--region", 0, 0, 2, 10, 30, "-o", "a.h5").out
     assert (
@@ -169,7 +166,6 @@ def test_bad_regions(cubesat, options, message):
         raysrp.build(cubesat, **{"tolerance": 0.01} | options)
 
 
-@pytest.mark.slow
 @given(directions, st.one_of(st.just(0.0), st.floats(0, 3)), st.floats(0.01, 3.1))
 def test_the_basis_holds_a_smooth_function_and_its_mean_square(axis, low, width):
     def smooth(suns):

@@ -9,6 +9,8 @@ from raysrp import Material, Part, Spacecraft
 from tests.helpers import quad
 from tests.report.browser import canvas_pixels, requests, start, visit
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = "</script><b>"
 
 
@@ -58,7 +60,6 @@ FROM_X = pytest.approx(np.array([[-2, 2, -1.5, 1.5], [0, 1, -1, 1]]), abs=0.02)
 FROM_Y = pytest.approx(np.array([[0, 0, -1.5, 1.5], [-1, 1, -1, 1]]), abs=0.02)
 
 
-@pytest.mark.slow
 def test_crossing_faces_hide_each_other_and_a_sheet_shows_edge_on(browser, view):
     view.send_keys("x")
     assert seen(browser) == FROM_X

@@ -16,6 +16,8 @@ from tests.damage import damaged
 from tests.helpers import DATA, areas_by_material, refused
 from tests.spacecraft.reading import selected
 
+pytestmark = pytest.mark.slow
+
 # Both hold a Bus of 1 × 1 × 1 m and a Wing of 2 × 1.5 × 0.02 m.
 ASSEMBLY = (DATA / "cases/assembly.step").read_text()
 SOLIDS = (DATA / "cases/named_solids.step").read_text()
@@ -149,7 +151,6 @@ def test_lost_faces_are_refused_until_their_number_is_accepted(load):
         load(text, "lost_faces = true")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -182,7 +183,6 @@ def test_a_solid_of_no_product_is_never_taken_to_be_left_out(load):
         load(SOLIDS.replace("(#11,#15,#165)", "(#11,#15)"), 'objects = ["Bus"]')
 
 
-@pytest.mark.slow
 def test_init_and_inspect_lead_to_the_key(cli, tmp_path):
     mesh = DATA / "cases/unreadable_faces.step"
     assert "lost_faces = 2" in cli("inspect", mesh).err
@@ -228,7 +228,6 @@ OTHER_SHAPES = {
 }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", OTHER_SHAPES)
 def test_other_ways_to_give_a_surface_are_named_and_counted(read, kind):
     text = changed(SOLIDS, **OTHER_SHAPES[kind])
@@ -309,7 +308,6 @@ def test_damaged_text_is_parsed_or_refused(content):
     assert Records(marked_copy(structure)).written.keys() >= structure.records.written.keys()
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::raysrp.RaysrpWarning")
 @settings(max_examples=10)
 @given(data=st.data(), text=st.sampled_from([ASSEMBLY, SOLIDS]))

@@ -9,6 +9,8 @@ from tests.gnss.synthetic import START, positions, sp3_text
 from tests.helpers import AU, refused, shared_file, unit
 from tests.tuning.boxwing import acceleration
 
+pytestmark = pytest.mark.slow
+
 LAG, PLAIN = 0.012, {"earth_radiation": False, "fine_dynamics": False}
 STARTS = {"G01": START, "G02": START[[1, 0, 2, 4, 3, 5]], "G03": START * [1, -1, 1, 1, -1, 1]}
 
@@ -38,7 +40,6 @@ def tuned(described, files):
     return raysrp.tune(described, orbits=files, satellites=[*STARTS], **PLAIN)
 
 
-@pytest.mark.slow
 def test_known_optics_and_lag_are_recovered(tuned):
     truth = {"foil.specular": 0.38, "foil.diffuse": 0.12, "cells.specular": 0.14, "lag": LAG, "delay": 0}
     for name, value in (truth | {"antenna.power": 200}).items():
@@ -47,7 +48,6 @@ def test_known_optics_and_lag_are_recovered(tuned):
     assert max(tuned.rms_held_out.values()) < 0.045 < 0.08 < min(tuned.rms_before.values())
 
 
-@pytest.mark.slow
 def test_fit_orbit_gives_the_errors_that_the_tuning_states(described, tuned, files):
     fit = raysrp.fit_orbit(files, "G01", tuned.model)
     assert fit.rms_3d_m == pytest.approx(tuned.rms_fitted["G01"], rel=0.01)
@@ -77,7 +77,6 @@ def test_the_lag_follows_the_direction_of_motion(tuned, forwards, tmp_path):
     assert np.linalg.norm(lag - expected) < 0.2 * np.linalg.norm(expected)
 
 
-@pytest.mark.slow
 def test_one_arc_and_arcs_that_cannot_be_used(described, files, tmp_path):
     (tmp_path / "kicked").write_text(sp3_text(positions(0.3)))
     with pytest.warns(raysrp.RaysrpWarning) as caught:
@@ -98,7 +97,6 @@ def test_a_gap_parts_two_arcs(described, files, tmp_path):
     assert [*found.rms_held_out] == ["G01 from 2019-04-07T00:00", "G01 from 2019-04-08T06:00"]
 
 
-@pytest.mark.slow
 def test_real_satellites_that_were_left_out(cli):
     orbits = sorted(shared_file("orbits").glob("WUM*.SP3.gz"))
     cli("tune", "gps-iir-flight", "--orbits", *orbits, "--satellite", "G05,G07,G12,G20", "-o", "tuned.h5")
