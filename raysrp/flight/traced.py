@@ -21,6 +21,7 @@ from raysrp.pipeline.drag import fit_drag
 from raysrp.pipeline.goals import moving_joints
 from raysrp.pipeline.heat_stores import heat_stores_of
 from raysrp.pipeline.radiation_data import emitter_errors, emitters_of
+from raysrp.pipeline.source import with_diffuse_rays
 from raysrp.record.accuracy import difference, with_totals
 from raysrp.record.errors import Errors, Figures
 from raysrp.record.record import Checks, Record
@@ -115,21 +116,17 @@ class TracedResponse(Response):
         tracing = self._tracing
         if tracing.settings.has_tolerance:
             stride = tracing.settings.reflection_stride or 1
-            density = 1.0 if tracing.settings.diffuse_rays == 1 else None
-            unbiased = replace(
-                tracing.settings, jitter=True, reflection_stride=stride, diffuse_density=density
-            )
+            unbiased = with_diffuse_rays(replace(tracing.settings, jitter=True, reflection_stride=stride))
             for pixel in tracing.finer_pixels(FIRST_PIXELS_ACROSS):
                 tracing.settings = replace(unbiased, pixel=pixel)
-                if is_within(figures := self._pixel_errors(some), unbiased):
+                checks, figures = self._check_pixel(some)
+                if is_within(figures, unbiased):
                     break
         else:
-            figures = self._pixel_errors(some)
-        if (
-            figures["torque"].relative is None
-        ):  # a balanced spacecraft has none from a planet or the air either
+            checks, figures = self._check_pixel(some)
+        # A balanced spacecraft has no torque from a planet or the air either.
+        if figures["torque"].relative is None:
             tracing.settings = replace(tracing.settings, torque_tolerance=None)
-        checks = self._trace(some, replace(tracing.settings, progress=False))
         record = Record(
             "", settings=tracing.tracer(self._set).recorded_settings(), checks=Checks(checks, checks)
         )
@@ -140,11 +137,12 @@ class TracedResponse(Response):
             errors, budget=with_totals(replace(budget, pixel=figures["force"].relative or 0.0), errors)
         )
 
-    def _pixel_errors(self, some: States) -> Figures:
-        """Against half the pixel."""
+    def _check_pixel(self, some: States) -> tuple[Samples, Figures]:
+        """The traces of these rows, and their errors against half the pixel."""
         own = replace(self._tracing.settings, progress=False)
         finer = replace(own, pixel=self._tracing.tracer(self._set).pixel / 2, repeat=1)
-        return self._tracing.errors_of(self._trace(some, own).values, self._trace(some, finer).values)
+        plain = self._trace(some, own)
+        return plain, self._tracing.errors_of(plain.values, self._trace(some, finer).values)
 
     def _trace(self, at: States, settings: Settings | None = None) -> Samples:
         return self._tracing.samples(

@@ -11,8 +11,9 @@ from raysrp.base.channels import Samples
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
 from raysrp.light.scene import scene_of
+from raysrp.pipeline.budget import stratified_rows
 from raysrp.pipeline.components import FINEST_PIXELS_ACROSS
-from raysrp.record.accuracy import BALANCED, difference, mean_square
+from raysrp.record.accuracy import BALANCED, load_differences, mean_square
 from raysrp.record.errors import Figures
 from raysrp.spacecraft.craft import Spacecraft
 from raysrp.sweep.runner import Sweep
@@ -42,7 +43,7 @@ class Tracing:
 
     def errors_of(self, plain: Rows, better: Rows) -> Figures:
         """Of rows of force and torque. A torque that is lost in a very small noise has no relative error."""
-        force, torque = (difference(plain[:, k : k + 3], better[:, k : k + 3]) for k in (0, 3))
+        force, torque = load_differences(plain, better).values()
         is_quiet = torque.rms**2 < mean_square(better[:, :3]) * (QUIET * self.breadth) ** 2
         is_balanced = is_quiet and (torque.relative or 1) > 0.5
         return {"force": force, "torque": replace(torque, relative=None) if is_balanced else torque}
@@ -57,9 +58,8 @@ class Tracing:
 
 
 def evenly(rows: Array, count: int) -> Array:
-    """At most so many of them, by a step that no orbit keeps time with."""
-    places = (np.arange(count) + np.random.default_rng(0).random(count)) * len(rows) // count
-    return np.unique(rows[places.astype(int)])
+    """At most so many of them."""
+    return np.unique(rows[stratified_rows(len(rows), count)])
 
 
 def is_within(figures: Figures, settings: Settings) -> bool:

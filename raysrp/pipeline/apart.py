@@ -15,7 +15,7 @@ from raysrp.pipeline.components import Sampling
 from raysrp.pipeline.fitter import Fitter
 from raysrp.pipeline.interactions import InteractionSource, together
 from raysrp.pipeline.rigid import components_of
-from raysrp.pipeline.source import COUNTED, Source
+from raysrp.pipeline.source import COUNTED, Source, with_diffuse_rays
 from raysrp.pipeline.whole import Goal, Sum
 from raysrp.series.angle_terms import FreeJoint, spread_poses
 from raysrp.series.harmonics import Harmonics
@@ -28,7 +28,6 @@ from raysrp.sweep.runner import Sweep
 PROBES = 320
 OF_BODIES, OF_COPIES = 0.4, 0.4  # the bodies' share of a tolerance, and a copy's share of that
 FINEST_BODIES = 7e-4  # of the whole; an interaction takes up the rest where it matters
-DIFFUSE_RAYS = 1.0  # for each pixel, unless the user has set them
 
 
 class Apart:
@@ -41,7 +40,7 @@ class Apart:
     def __init__(self, sweep: Sweep, settings: Settings, joints: Sequence[FreeJoint], goal: Goal) -> None:
         surface, suns = surface_of(sweep.craft), EVERYWHERE.spread(COUNTED, 0.2)
         settings = replace(settings, free=[joint.name for joint in joints])
-        mixed = replace(settings, diffuse_density=DIFFUSE_RAYS if settings.diffuse_rays == 1 else None)
+        mixed = with_diffuse_rays(settings)
         self.joints, self.whole, self.degree = joints, Source(sweep, mixed, suns), settings.chosen_degree
         strictest, bodies = min(goal.tolerances.values()), rigid_bodies(surface.linkage, settings.free)
         signs = interactions(bodies).values()

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from raysrp.base import limits
-from raysrp.base.arrays import Rows
+from raysrp.base.arrays import Array, Rows
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
 from raysrp.light.scene import scene_of
@@ -30,9 +30,7 @@ def measure_budget(sweep: Sweep, craft: Spacecraft, record: Record) -> Budget:
     checks, trials = record.checks.one, _trials(craft, record)
     tracers = {settings: Tracer(craft, settings) for pair in trials.values() for settings in pair}
     count = _affordable(craft, record, sum(tracer.seconds_per_direction for tracer in tracers.values()))
-    # The checks lie on a spiral, so an even step through them could come round to one longitude each time.
-    rows = (np.arange(count) + np.random.default_rng(0).random(count)) * len(checks.suns) // count
-    base = checks.take(rows.astype(int))
+    base = checks.take(stratified_rows(len(checks.suns), count))
     with sweep.one_bar("Measuring the error budget") if trials else nullcontext():
         loads = {
             key: sweep.samples(tracer, base.suns, base.angles).values[:, :6]
@@ -55,6 +53,11 @@ def measure_budget(sweep: Sweep, craft: Spacecraft, record: Record) -> Budget:
         emitters=_of_emitters(craft, Settings.among(record.settings).only_tracing()),
         unchecked_torque=math.sqrt(mean_square(unchecked[:, 3:])),
     )
+
+
+def stratified_rows(total: int, count: int) -> Array:
+    """One from each equal run. An even step could keep time with a spiral of checks, or with an orbit."""
+    return ((np.arange(count) + np.random.default_rng(0).random(count)) * total // count).astype(int)
 
 
 def _of_emitters(craft: Spacecraft, settings: Settings) -> float | None:

@@ -13,7 +13,7 @@ from raysrp.base import limits
 from raysrp.base.arrays import Array, Rows
 from raysrp.base.channels import Samples
 from raysrp.base.directions import unit
-from raysrp.pipeline.source import Source
+from raysrp.pipeline.source import DIFFUSE_RAYS, Source
 from raysrp.pipeline.whole import Goal, Whole
 from raysrp.record.accuracy import mean_square_without_noise, size_without_noise
 from raysrp.series.interface import Series, all_values
@@ -21,7 +21,6 @@ from raysrp.series.jointed import in_pose
 
 TIME_FOR_CHECKS, LEAST_SECONDS = 0.12, 0.1  # the first is a fraction of the fit's time
 NOISE = 2.0  # of one trace, over the error that it measures; that costs the least for a given certainty
-DIFFUSE_RAYS = 1.0  # for each pixel, unless the user has set them
 FORECAST_SIGMA = 0.12  # the standard error of a predicted error, over that error
 BEAMS = 4  # that stand for a blurred direction
 

@@ -18,7 +18,7 @@ from raysrp.pipeline.goals import blurred_goal, moving_joints, outside_a_region
 from raysrp.pipeline.heat_stores import heat_stores_of
 from raysrp.pipeline.jointed import fit_jointed
 from raysrp.pipeline.optics_table import optics_table
-from raysrp.record.accuracy import difference, measure
+from raysrp.record.accuracy import load_differences, measure
 from raysrp.record.errors import Figures
 from raysrp.record.parameters import Emitters, MaterialOptics
 from raysrp.record.record import Checks, Record
@@ -111,10 +111,7 @@ def _measured_errors(fitted: Fitted, prefix: str) -> Figures:
 def emitter_errors(emitters: Emitters, craft: Spacecraft, settings: Settings) -> Figures:
     """At rest, against as many other rays. Both have noise, so that overstates it."""
     other = emitters_of(craft, replace(settings, jitter=True, repeat=1)).at_rest
-    return {
-        name: difference(emitters.at_rest[:, k : k + 3], other[:, k : k + 3])
-        for name, k in (("force", 0), ("torque", 3))
-    }
+    return load_differences(emitters.at_rest, other)
 
 
 def emitters_of(craft: Spacecraft, settings: Settings) -> Emitters:

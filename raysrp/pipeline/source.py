@@ -25,6 +25,12 @@ NOISE_DECAY = {None: 1.25, "diffuse": 1.05}
 NOISE_OF_SCAN = 0.6  # over that of the depth buffer, as mean squares
 TRIAL_PIXELS, COUNTED = 600, 8  # lit ones; and the directions whose rays are counted
 FEWEST_PIXELS_ACROSS = 24
+DIFFUSE_RAYS = 1.0  # for each pixel, unless the user has set them
+
+
+def with_diffuse_rays(settings: Settings) -> Settings:
+    """For a trace of all the light at once."""
+    return replace(settings, diffuse_density=DIFFUSE_RAYS if settings.diffuse_rays == 1 else None)
 
 
 class Source:

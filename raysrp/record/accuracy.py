@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from raysrp.base.arrays import Rows
-from raysrp.base.channels import Samples
+from raysrp.base.channels import LOADS, Samples
 from raysrp.record.errors import Budget, Errors, Figure, Figures
 from raysrp.record.record import Checks, Record
 from raysrp.series.interface import Series
@@ -21,6 +21,14 @@ def difference(values: Rows, reference: Rows) -> Figure:
     lengths = np.linalg.norm(values - reference, axis=1)
     rms, scale = float(np.sqrt(np.mean(lengths**2))), math.sqrt(mean_square(reference))
     return Figure(rms, float(lengths.max()), rms / scale if scale > 0 else None)
+
+
+def load_differences(loads: Rows, reference: Rows) -> dict[str, Figure]:
+    """Of rows that start with a force and a torque."""
+    return {
+        name: difference(loads[:, LOADS.columns[name]], reference[:, LOADS.columns[name]])
+        for name in ("force", "torque")
+    }
 
 
 def mean_square(rows: Rows) -> float:
