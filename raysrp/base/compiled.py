@@ -16,6 +16,7 @@ from numba.core import event, types
 from numba.core.typing.templates import infer_global
 
 INTERPRETED: bool = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+_SHARED = ("base/vec3.py", "physics/surface_law.py")
 _helpers: list[Any] = []  # numba holds them only weakly
 
 
@@ -35,7 +36,7 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """For kernels in the same folder to call, or for all if it is in vec3.py.
+    """For kernels in the same folder to call, or for all if it is in a file of _SHARED.
 
     LLVM inlines it far sooner than numba would. Python still calls the plain function. numba's own
     `register_jitable` would compile it again for each kind of caller.
@@ -60,7 +61,7 @@ def helper(function: Callable[..., Any]) -> Any:
 
 @cache
 def _folder_digest(folder: Path) -> str:
-    paths = [*sorted(folder.glob("*.py")), Path(__file__).with_name("vec3.py")]
+    paths = [*sorted(folder.glob("*.py")), *(Path(__file__).parents[1] / name for name in _SHARED)]
     return f"{zlib.crc32(b''.join(path.read_bytes() for path in paths)):08x}"
 
 

@@ -15,6 +15,7 @@ from raysrp.forces.evaluator import Quantities
 from raysrp.model.model import Model, contents
 from raysrp.model.region_watch import RegionWatch
 from raysrp.orbit.states import States
+from raysrp.physics.material_optics import MaterialOptics
 from raysrp.record.accuracy import difference
 from raysrp.record.drag_summary import drag_of
 from raysrp.record.emitted import per_watt
@@ -22,7 +23,6 @@ from raysrp.record.errors import Errors
 from raysrp.record.heat_stores import HeatStores
 from raysrp.record.lag import by_lags, lags_of
 from raysrp.record.optics_change import by_optics
-from raysrp.record.parameters import MaterialOptics
 from raysrp.series.drag import DragSeries
 from raysrp.series.interface import Series
 from raysrp.series.jointed import Posed, in_pose

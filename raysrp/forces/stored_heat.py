@@ -14,8 +14,9 @@ from raysrp.forces.evaluator import FORCE, Force, Quantities, Scales
 from raysrp.forces.heat_balance import CAPACITY, RADIATING, excess_after, excess_in_sequence
 from raysrp.orbit.states import States
 from raysrp.physics.linkage import Linkage
+from raysrp.physics.material_optics import MaterialOptics
+from raysrp.physics.surface_law import LAMBERT, NO_COVER
 from raysrp.record.heat_stores import CAPACITY_LADDER, HeatStores
-from raysrp.record.parameters import MaterialOptics
 
 RINGS = 2  # of a planet's disc
 _ROWS_AT_ONCE, _PASTS_AT_ONCE = 5000, 200
@@ -68,6 +69,8 @@ class StoredHeat(Force):
         time_constants = table[CAPACITY] / (4 * table[RADIATING] ** 0.25 * in_sunlight**0.75)
         self.memory = float(time_constants.min()), _REMEMBERED * float(time_constants.max())
         self._normals = np.vstack([stores.normals, -stores.normals[stores.backs]])
+        self._indices = {"visible": stores.indices[stores.materials]}
+        self._indices["infrared"] = np.full(len(self._normals), NO_COVER)
         self._on_planet = stores.other_light or stores.sunlight
         turns = (stores.links >= 0).any() or stores.linkage.moments or stores.sunlight.joints
         self._linkage = stores.linkage if turns or (planet and self._on_planet.joints) else Linkage([], [])
@@ -75,7 +78,7 @@ class StoredHeat(Force):
         # For each W/m² of each store: the force and the torque on each link, and lastly on the bus.
         self._recoil = np.zeros((len(self._linkage.links) + 1, 2, len(stores.areas), 3))
         for k, vectors in enumerate((stores.normals, stores.moments)):
-            loads = -2 / 3 / SPEED_OF_LIGHT * stores.areas[:, None] * vectors
+            loads = -LAMBERT / SPEED_OF_LIGHT * stores.areas[:, None] * vectors
             self._recoil[stores.links, k, np.arange(len(loads))] = loads
         self._gains = scales.overall * scales.axes
 
@@ -100,8 +103,9 @@ class StoredHeat(Force):
             return self._gains * found.transpose(2, 1, 0, 3).reshape(len(at.orbit), -1, 3)
         if parameters == "coefficients" and optics:
             step = 1e-6
-            changes = step * np.eye(optics.values.size).reshape(-1, *optics.values.shape)
-            cases = [_balance_of(stores.with_optics(optics, optics.values + one)) for one in changes]
+            cases = [
+                _balance_of(stores.with_optics(optics, optics.values + step * one)) for one in optics.steps
+            ]
             here, *there = np.array(self._loads(at, FORCE, [self._balance, *cases]))[:, 0]
             return self._gains * (np.stack(there, axis=1) - here[:, None]) / step
         return 0.0
@@ -154,13 +158,17 @@ class StoredHeat(Force):
         angles = linkage.angles(at.sun_direction, at.angles)
         seen = linkage.seen_from_links(angles, at.sun_direction)
         fluxes = self._irradiance * at.intensity
-        light = [stores.sunlight.irradiance(self._normals, self._links, angles, seen, fluxes)]
+        light = [
+            stores.sunlight.irradiance(
+                self._normals, self._indices["visible"], self._links, angles, seen, fluxes
+            )
+        ]
         if self._planet:
             table, light = self._on_planet, [light[0], 0 * light[0]]
             for band, directions, pressures in sources_of(at, self._planet, self._irradiance, self._rings):
                 seen = linkage.seen_from_links(angles, directions.reshape(-1, 3))
-                found = table.irradiance(self._normals, self._links, angles, seen, SPEED_OF_LIGHT * pressures)
-                light[band != "visible"] += found
+                faces, fluxes = (self._normals, self._indices[band], self._links), SPEED_OF_LIGHT * pressures
+                light[band != "visible"] += table.irradiance(*faces, angles, seen, fluxes)
         return light, angles
 
     def _on_bus(self, excess: Array, angles: Mapping[str, Array], with_torque: bool) -> Sequence[Array]:

@@ -18,7 +18,7 @@ import numpy as np
 from raysrp.base.arrays import Array
 from raysrp.base.settings import Settings
 from raysrp.light.defaults import with_defaults
-from raysrp.light.diffuse_table import COLLECTING, STANDS_IN, DiffuseTable, new_table, tree_of
+from raysrp.light.diffuse_table import COLLECTING, STANDS_IN, DiffuseTable, lobes_of, new_table, tree_of
 from raysrp.light.integrator import Effort, Integrator, emit, follow_rays, new_ray_queue
 from raysrp.light.optics import Optics
 from raysrp.light.sampler import samples_for
@@ -45,6 +45,7 @@ class DiffusePaths:
     def __init__(self, scene: Scene, optics: Optics, settings: Settings) -> None:
         self._at_rest, self._optics, self._settings = scene.at_rest, optics, settings
         keys, self._places, self._suns = _lit_places(scene, optics, settings)
+        self._lobes: Array = lobes_of(keys).astype(np.int8)
         order = np.argsort(keys[: len(keys) // PLACES_IN_A_CELL * PLACES_IN_A_CELL])
         self._members: Array = order.reshape(-1, PLACES_IN_A_CELL)
         starts = keys[self._members[:, 0]] if len(order) else np.zeros(1, np.int64)
@@ -64,7 +65,7 @@ class DiffusePaths:
                 raise
         for chunk in self._chunks:
             chunk.result()
-        self._places = self._members = self._suns = np.empty(0)  # most of the memory
+        self._places = self._lobes = self._members = self._suns = np.empty(0)  # most of the memory
         return self._table
 
     def missed(self) -> Array:
@@ -105,14 +106,9 @@ class DiffusePaths:
         loads, effort = np.zeros((members.size, entries, 7)), Effort(self._settings.reflections, (1.0, 1.0))
         tracing = Integrator(bvh, facets, self._optics, effort, loads, new_ray_queue(entries))
         rows = np.arange(members.size).reshape(PLACES_IN_A_CELL, -1).T
+        numbers, seed = members.ravel(), np.uint64(self._settings.seed)
         emit(
-            tracing,
-            places.astype(float),
-            members.ravel(),
-            rows.ravel(),
-            False,
-            1.0,
-            np.uint64(self._settings.seed),
+            tracing, places.astype(float), self._lobes[numbers].astype(int), numbers, rows.ravel(), 1.0, seed
         )
         follow_rays(tracing, 0)
         return loads[..., :6].transpose(1, 2, 0).copy().reshape(entries, 6, PLACES_IN_A_CELL, -1)
@@ -152,7 +148,7 @@ _building = threading.Lock()
 
 def diffuse_paths_of(scene: Scene, optics: Optics, settings: Settings) -> DiffusePaths:
     """A scene keeps its last. Tracers that differ in their pixel, component or repeat share them."""
-    key = optics.fractions.tobytes(), settings.diffuse_table, settings.seed
+    key = optics.fractions.tobytes(), optics.indices.tobytes(), settings.diffuse_table, settings.seed
     with _building:
         if scene not in _latest or _latest[scene][0] != key or _latest[scene][1].is_spoilt:
             _latest[scene] = key, DiffusePaths(scene, optics, settings)

@@ -1,9 +1,9 @@
 """What diffuse light gives the spacecraft after it leaves a place, as the kernels look it up.
 
 That does not depend on where the light came from, so one table serves every Sun direction. Places are sorted
-by the axis that they face, and then along a Z-curve (Morton, 1966). A cell is a stretch of that curve that
-holds a fixed number of the places which sunlight reaches. So no cell is empty, and cells are smallest where
-most light falls.
+by the lobe, by the axis that they face, and then along a Z-curve (Morton, 1966). A cell is a stretch of that
+curve that holds a fixed number of the places which sunlight reaches. So no cell is empty, and cells are
+smallest where most light falls.
 
 A cell mixes crevices that are lit from unlike directions, so the table is a little wrong. It is a control
 variate: it holds the fine detail of the diffuse force, and the smooth part that it misses is fitted.
@@ -16,13 +16,15 @@ import numpy as np
 
 from raysrp.base.arrays import Array
 from raysrp.base.compiled import helper
-from raysrp.base.vec3 import Vec3, dot
+from raysrp.base.vec3 import Vec3
 from raysrp.light.facets import Hit
-from raysrp.light.optics import DIFFUSE, Optics, fraction_of
+from raysrp.light.optics import Incidence, Optics, fraction_of
 
 _STEPS, _BRANCHES = 1 << 16, 8  # across the spacecraft, and of the search tree
 # The bits of each byte, with room for two others after each.
 _SPACED = (np.arange(256)[:, None] >> np.arange(8) & 1) @ 8 ** np.arange(8)
+
+_LOBE_BIT = 51  # of a key
 
 # What a trace does with the table. It has none; or adds what it holds in place of diffuse rays; or follows
 # those rays and takes away what it holds; or only collects the places that they would leave.
@@ -52,14 +54,17 @@ NO_TABLE = new_table(UNUSED, 1.0)
 
 @helper
 def use_table(
-    table: DiffuseTable, optics: Optics, loads: Array, hit: Hit, factor: float, throughput: Array
+    table: DiffuseTable,
+    optics: Optics,
+    loads: Array,
+    hit: Hit,
+    at: Incidence,
+    lobe: int,
+    factor: float,
+    throughput: Array,
 ) -> None:
-    """For the diffuse light that leaves a hit, where `factor` times this throughput arrives."""
-    key, cosine, row = (
-        key_of(hit.position, hit.normal, table.size),
-        -dot(hit.normal, hit.incoming),
-        table.uses[0],
-    )
+    """For the light that a scattered lobe takes from a hit, where `factor` times this throughput arrives."""
+    key, row = key_of(hit.position, hit.normal, table.size) | lobe << _LOBE_BIT, table.uses[0]
     table.uses[0] += 1
     if table.use == COLLECTING:
         if row < len(table.keys):
@@ -67,14 +72,14 @@ def use_table(
             for axis in range(3):
                 table.places[row, axis], table.places[row, 3 + axis] = hit.position[axis], hit.normal[axis]
             for entry in range(len(throughput)):
-                leaving = fraction_of(optics, throughput, entry, hit.side, cosine, DIFFUSE)
+                leaving = fraction_of(optics, throughput, entry, at, lobe)
                 table.places[row, 6 + entry] = factor * leaving
         return
     cell, factor = cell_of(table.tree, key), factor if table.use == STANDS_IN else -factor
     for entry in range(len(throughput)):
-        base, own = optics.bases[entry], fraction_of(optics, throughput, entry, hit.side, cosine, DIFFUSE)
+        base, own = optics.bases[entry], fraction_of(optics, throughput, entry, at, lobe)
         # A derivative follows the product rule.
-        of_band = 0.0 if base == entry else fraction_of(optics, throughput, base, hit.side, cosine, DIFFUSE)
+        of_band = 0.0 if base == entry else fraction_of(optics, throughput, base, at, lobe)
         for k in range(6):
             given = own * table.loads[cell, base, k] + of_band * table.loads[cell, entry, k]
             loads[hit.part, entry, k] += factor * given
@@ -90,6 +95,10 @@ def key_of(position: Vec3, normal: Vec3, size: float) -> int:
         steps = np.uint64(int(_STEPS * (0.52 + 0.9 / size * position[axis])) & (_STEPS - 1))
         key |= (_SPACED[steps & np.uint64(255)] | _SPACED[steps >> np.uint64(8)] << 24) << axis
     return key
+
+
+def lobes_of(keys: Array) -> Array:
+    return keys >> _LOBE_BIT
 
 
 def tree_of(starts: Array) -> Array:

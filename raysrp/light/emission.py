@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from raysrp.base.arrays import Array
-from raysrp.base.directions import spread_on_sphere
+from raysrp.base.arrays import Array, Vector, Vectors
+from raysrp.base.directions import axes_about, spread_on_sphere, unit
 from raysrp.base.errors import warn
 from raysrp.base.settings import Settings
+from raysrp.light.facets import SKY
 from raysrp.light.integrator import BY_PART, Effort, Integrator, emit, follow_rays, new_ray_queue
-from raysrp.light.optics import SPECULAR, optics_of
-from raysrp.light.ray_cast import patches_met
+from raysrp.light.optics import optics_of, transmittances_of
 from raysrp.light.sampler import samples_for
 from raysrp.light.scene import Pose, Scene
+from raysrp.light.shadows import light_reaching
+from raysrp.physics.surface_law import DIFFUSE, LAMBERT, SPECULAR
 from raysrp.spacecraft.surface import Surface
 
 RAYS_IN_EACH_POSE, RAYS_AT_REST = 4096, 262_144  # of a radiator
@@ -31,7 +33,8 @@ class Emission:
         """Shape (emitters, 7): force and torque over power / c, about the scene's centre."""
         follows_diffuse = self.settings.diffuse_rays > 0
         effort = Effort(self.settings.reflections + 1, (1.0, 1.0 if follows_diffuse else np.inf))
-        seed = samples_for(motions.reshape(1, -1), self.settings)[0].seeds[SPECULAR]
+        seed = samples_for(motions.reshape(1, -1), self.settings)[0].seeds[0]
+        branches = follows_diffuse or transmittances_of(self.optics).any()
         queue, found = new_ray_queue(1), np.zeros((len(self.emitters), 7))
         for one, present, total in zip(self.emitters, self._present, found, strict=True):
             if present:
@@ -39,11 +42,12 @@ class Emission:
                 position, direction = turn @ one.position + shift - self.scene.centre, turn @ one.direction
                 landed = np.zeros((self.scene.part_count, 1, 7))
                 tracing = Integrator(pose.bvh, pose.facets, self.optics, effort, landed, queue)
-                count = 1 if one.is_beam and not follows_diffuse else rays
-                places, cells = np.tile([*position, *direction], (count, 1)), np.full(count, BY_PART)
-                emit(tracing, places, np.arange(count), cells, one.is_beam, _IMPORTANCE / count, seed)
+                count = 1 if one.pattern == "beam" and not branches else rays
+                normals, lobe, recoil = _pattern(one.pattern, direction, count, seed)
+                places = np.hstack([np.tile(position, (count, 1)), normals])
+                lobes, numbers, cells = np.full(count, lobe), np.arange(count), np.full(count, BY_PART)
+                emit(tracing, places, lobes, numbers, cells, _IMPORTANCE / count, seed)
                 follow_rays(tracing, 0)
-                recoil = -direction * (1 if one.is_beam else 2 / 3)
                 total[:] = landed.sum(axis=(0, 1)) / count + np.hstack(
                     [recoil, np.cross(position, recoil), 0]
                 )
@@ -53,12 +57,20 @@ class Emission:
         scene, around = self.scene, spread_on_sphere(200)
         for one in self.emitters:
             start = one.position + 10 * scene.facets.epsilon * one.direction - scene.centre
-            if (
-                patches_met(scene.at_rest.bvh, scene.facets, np.tile(start, (len(around), 1)), around) >= 0
-            ).all():
+            starts = np.tile(start, (len(around), 1))
+            if not light_reaching(scene.at_rest, transmittances_of(self.optics), starts, around, SKY).any():
                 warn(
                     f"emitter {one.name!r} is shut inside the spacecraft, so it hardly pushes. Move it to "
                     "the surface."
                 )
         still = np.tile(np.eye(4), (len(scene.linkage.links) + 1, 1, 1))
         return self.loads(still, scene.at_rest, RAYS_AT_REST)
+
+
+def _pattern(name: str, direction: Vector, count: int, seed: np.uint64) -> tuple[Vectors, int, Vector]:
+    """The normals and the lobe that `emit` takes, and the recoil."""
+    if name == "isotropic":
+        axes = axes_about(unit(np.random.default_rng(int(seed)).normal(size=3)))
+        return spread_on_sphere(count) @ axes, SPECULAR, np.zeros(3)
+    normals = np.tile(direction, (count, 1))
+    return (normals, SPECULAR, -direction) if name == "beam" else (normals, DIFFUSE, -LAMBERT * direction)

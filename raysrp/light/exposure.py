@@ -6,8 +6,8 @@ import numpy as np
 
 from raysrp.base.arrays import Array
 from raysrp.light.facets import grid_keys
-from raysrp.light.ray_cast import patches_met
 from raysrp.light.scene import Scene, scene_of
+from raysrp.light.shadows import light_reaching
 from raysrp.light.surface_points import shared_by_area
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 
@@ -95,5 +95,5 @@ def _lands(scene: Scene, triangles: Array, sides: Array, places: Array, random: 
     outward /= np.linalg.norm(outward, axis=1, keepdims=True)
     outward += 1.05 * np.where(sides[:, None], -1, 1) * scene.facets.planes[triangles, :3]
     outward /= np.linalg.norm(outward, axis=1, keepdims=True)
-    met = patches_met(scene.at_rest.bvh, scene.facets, targets + 1.01 * scene.size * outward, -outward)
-    return met == scene.facets.patch[triangles]
+    origins, patches = targets + 1.01 * scene.size * outward, scene.facets.patch[triangles]
+    return light_reaching(scene.at_rest, scene.transmittances, origins, -outward, patches) > 0

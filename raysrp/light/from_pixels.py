@@ -1,4 +1,4 @@
-"""Follows sunlight whose first hits are known at the centres of pixels. Its reflections go on as rays."""
+"""Follows sunlight whose first hits are known at the centres of pixels. It goes on from there as rays."""
 
 import numpy as np
 
@@ -6,13 +6,14 @@ from raysrp.base.arrays import Array
 from raysrp.base.compiled import helper, kernel
 from raysrp.base.vec3 import dot, step
 from raysrp.light.facets import SKY, prefetch_patch
-from raysrp.light.integrator import AREA, Integrator, add_force, hit_on
-from raysrp.light.optics import SPECULAR
+from raysrp.light.integrator import Integrator, add_force, hit_on
+from raysrp.light.optics import incidence_of
 from raysrp.light.pixels import Band, PixelArray, origin_at
-from raysrp.light.reflections import Stretch, reflects, send_rays
+from raysrp.light.reflections import Stretch, depth_for, importance_of, send_rays
 from raysrp.light.sampler import Seeds
 from raysrp.light.simd import LANES, bits_of, load
 from raysrp.light.worklist import append_lanes, result_of
+from raysrp.physics.surface_law import LOBES
 
 _AHEAD = 8  # runs whose patch is fetched before it is needed
 
@@ -41,12 +42,14 @@ def follow_pixels(tracing: Integrator, array: PixelArray, band: Band, sunlight: 
 
             # Add the force of direct light. It is even along the run, so it acts at the middle.
             if effort.adds_unscattered:
-                add_force(tracing, lit.middle, last - first, sunlight, 1.0)
-                tracing.loads[lit.middle.part, 0, AREA] += (last - first) * array.cell
+                add_force(tracing, lit.middle, lit.at, last - first, sunlight, True, True)
 
-            # Send the reflected light on.
-            if effort.max_depth and reflects(effort, band.first_row + row, seeds):
-                send_rays(tracing, lit, sunlight, SPECULAR, seeds)
+            # Send the light on that leaves it.
+            max_depth = depth_for(effort, lit.row, seeds) if effort.max_depth else 0
+            for lobe in range(LOBES):
+                importance = importance_of(tracing, lit, lobe, max_depth)
+                if importance > 0:
+                    send_rays(tracing, lit, sunlight, lobe, importance, seeds)
         start = stop
 
 
@@ -57,4 +60,6 @@ def _stretch(
     middle = hit_on(tracing.facets, patch, origin_at(array, 0.5 * (start + stop), row), array.direction)
     slope = dot(middle.normal, array.across) / (1e-30 - dot(middle.normal, array.direction))
     per_column = step(array.across, slope, array.direction)
-    return Stretch(middle, per_column, row // tracing.effort.stride, start, stop, array.cell, 0, True)
+    return Stretch(
+        middle, incidence_of(tracing.optics, middle), per_column, row, start, stop, array.cell, 0, True
+    )

@@ -1,6 +1,7 @@
 """Follows sunlight as rows, each a planar beam whose hits are found exactly.
 
-Specular light goes on as a beam too, while it is worth several rays. All other light goes on as rays.
+Light that is mirrored or passes through goes on as a beam too, while it is worth several rays. All other
+light goes on as rays.
 """
 
 from typing import NamedTuple
@@ -14,13 +15,14 @@ from raysrp.light.beam_cast import cast_beam
 from raysrp.light.bvh import STACK_SIZE
 from raysrp.light.envelope import MOST_PIECES, Envelope, new_envelope
 from raysrp.light.facets import SKY, Hit
-from raysrp.light.force_law import specular_direction
-from raysrp.light.integrator import AREA, Integrator, add_force, hit_on, reflect
-from raysrp.light.optics import DIFFUSE, SPECULAR
+from raysrp.light.integrator import Integrator, add_force, hit_on, send_on
+from raysrp.light.optics import incidence_of
 from raysrp.light.pixels import PixelArray, origin_at
-from raysrp.light.reflections import Stretch, importance_of, reflects, rows_of, send_rays
+from raysrp.light.reflections import Stretch, depth_for, importance_of, rows_of, send_rays
 from raysrp.light.sampler import Seeds, row_phase
+from raysrp.physics.surface_law import LOBES, THROUGH, beam_direction, is_scattered, side_left
 
+_SHEETS = 6  # that a stack of beams is sure to have room for, one behind the other
 BEAM_WORTH = 14.0  # of the faintest rays; about where a beam becomes the cheaper at equal error
 
 
@@ -34,7 +36,7 @@ class Beam(NamedTuple):
     start: float
     stop: float
     importance: float  # for each column, as is its throughput
-    depth: int  # of its next hit
+    depth: int  # the reflections before its next hit
 
 
 _STORED_BEAM = np.dtype([(name, float, (3,) * (kind == Vec3)) for name, kind in Beam.__annotations__.items()])
@@ -51,7 +53,7 @@ class BeamStack(NamedTuple):
 
 
 def new_beam_stack(max_depth: int, entries: int, patches: int) -> BeamStack:
-    size = (max_depth + 1) * (MOST_PIECES + 1)
+    size = (max_depth + 1 + _SHEETS) * (MOST_PIECES + 1)
     scratch = np.empty(entries), new_envelope(patches), np.empty((STACK_SIZE, 4))
     return BeamStack(np.empty(size, _STORED_BEAM), np.empty((size, entries)), *scratch)
 
@@ -65,10 +67,10 @@ def follow_rows(
     envelope, ends = stack.envelope, stack.envelope.ends
     for row in range(array.rows):
         # Start with a whole row of sunlight.
-        columns = array.columns * (1 + array.overrun * row_phase(seeds[SPECULAR], row))
+        columns = array.columns * (1 + array.overrun * row_phase(seeds[0], row))
         origin, edge, direction = origin_at(array, 0.0, row), scaled(columns, array.across), array.direction
         beam = Beam(origin, edge, direction, direction, 0.0, columns, array.cell, 0)
-        max_depth, top = effort.max_depth * reflects(effort, row, seeds), 0
+        max_depth, top = depth_for(effort, row, seeds), 0
         _copy(sunlight, throughput)
         while True:
             # Intersect the beam with the spacecraft. What the envelope has no room for is cast again.
@@ -87,21 +89,20 @@ def follow_rows(
 
                 # Add the force on the stretch. It is even along it, so it acts at the middle.
                 if effort.adds_unscattered:
-                    add_force(tracing, hit, width, throughput, 1.0)
-                    tracing.loads[hit.part, 0, AREA] += 0.0 if beam.depth else width * array.cell
+                    add_force(tracing, hit, lit.at, width, throughput, beam.depth == 0, True)
 
-                # End at the greatest depth.
-                if beam.depth >= max_depth:
-                    continue
-
-                # Send the reflected light on.
-                importance = importance_of(tracing, lit, SPECULAR)
-                as_beam = importance * width > BEAM_WORTH * effort.ray_importance[SPECULAR]
-                if as_beam:
-                    rows = rows_of(tracing, lit)
-                    reflect(tracing.optics, hit, SPECULAR, rows, throughput, stack.throughputs[top])
-                    top = _push(stack, top, _specular_beam(lit, importance))
-                send_rays(tracing, lit, throughput, DIFFUSE if as_beam else SPECULAR, seeds)
+                # Send the light on that leaves it.
+                for lobe in range(LOBES):
+                    importance = importance_of(tracing, lit, lobe, max_depth)
+                    if importance <= 0:
+                        continue
+                    is_worth_a_beam = importance * width > BEAM_WORTH * effort.ray_importance[0]
+                    if is_worth_a_beam and not is_scattered(lobe) and top < len(stack.beams):
+                        rows = rows_of(tracing, lit, lobe)
+                        send_on(tracing.optics, lit.at, lobe, rows, throughput, stack.throughputs[top])
+                        top = _push(stack, top, _beam_from(lit, lobe, importance))
+                    else:
+                        send_rays(tracing, lit, throughput, lobe, importance, seeds)
 
             if not top:
                 break
@@ -124,15 +125,16 @@ def _stretch(tracing: Integrator, beam: Beam, patch: int, row: int, left: float,
     edge, width = step(other.position, -1.0, one.position), beam.stop - beam.start
     middle = Hit(step(one.position, 0.5, edge), one.normal, one.incoming, one.side, one.part)
     start, stop = beam.start + left * width, beam.start + right * width
-    per_column, counted_row = scaled(1 / (stop - start), edge), row // tracing.effort.stride
-    return Stretch(middle, per_column, counted_row, start, stop, beam.importance, beam.depth, False)
+    at, per_column = incidence_of(tracing.optics, middle), scaled(1 / (stop - start), edge)
+    return Stretch(middle, at, per_column, row, start, stop, beam.importance, beam.depth, False)
 
 
 @helper
-def _specular_beam(lit: Stretch, importance: float) -> Beam:
+def _beam_from(lit: Stretch, lobe: int, importance: float) -> Beam:
     hit, edge = lit.middle, scaled(lit.stop - lit.start, lit.per_column)
-    origin, direction = step(hit.position, -0.5, edge), specular_direction(hit.incoming, hit.normal)
-    return Beam(origin, edge, direction, hit.normal, lit.start, lit.stop, importance, lit.depth + 1)
+    origin, direction = step(hit.position, -0.5, edge), beam_direction(lobe, hit.incoming, hit.normal)
+    normal, depth = side_left(lobe, hit.normal), lit.depth + (lobe != THROUGH)
+    return Beam(origin, edge, direction, normal, lit.start, lit.stop, importance, depth)
 
 
 @helper

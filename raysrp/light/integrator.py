@@ -15,10 +15,20 @@ from raysrp.base.vec3 import Vec3, cross, dot, scaled, set_vec3, step, vec3, vec
 from raysrp.light.bvh import BVH
 from raysrp.light.diffuse_table import COLLECTING, NO_TABLE, STANDS_IN, UNUSED, DiffuseTable, use_table
 from raysrp.light.facets import SKY, Facets, Hit
-from raysrp.light.force_law import diffuse_direction, radiation_force, specular_direction
-from raysrp.light.optics import DIFFUSE, LAMBERTIAN, SPECULAR, Optics, albedos_for, fraction_of
+from raysrp.light.optics import LAMBERTIAN, Incidence, Optics, albedo_for, fraction_of, incidence_of
 from raysrp.light.ray_cast import RAY, RAYS, Path, RayScratch, cast_rays, new_ray_scratch
 from raysrp.light.sampler import mixed, stratified_pair, uniform
+from raysrp.physics.surface_law import (
+    HEAT,
+    LOBES,
+    SPECULAR,
+    THROUGH,
+    beam_direction,
+    is_scattered,
+    radiation_force,
+    scattered_direction,
+    side_left,
+)
 
 AREA = 6  # the column of the loads after force and torque
 BY_PART = -1
@@ -27,10 +37,11 @@ BRIGHT = 0.7  # albedo; on a darker face paths are short, and the mean recoil ha
 
 
 class Effort(NamedTuple):
-    """Which light is followed, and how densely. A lobe is SPECULAR or DIFFUSE."""
+    """Which light is followed, and how densely."""
 
-    max_depth: int
-    ray_importance: tuple[float, float]  # of each lobe's faintest new ray, in m²; infinite to let it go
+    max_depth: int  # in reflections. To pass through a face is none.
+    # Of the faintest new ray in m², unscattered and scattered. An infinite one lets that light go.
+    ray_importance: tuple[float, float]
     stride: int = 1  # reflected light is followed from one row in so many
     adds_unscattered: bool = True  # whether force is added before a path's first diffuse bounce
 
@@ -41,6 +52,7 @@ class RayQueue(NamedTuple):
     size: Array  # (1,), so that kernels can change it
     scratch: RayScratch
     cast: Array  # (1,): how many rays have been, so far
+    albedos: Array  # (LOBES,), of the ray in hand
 
 
 class Integrator(NamedTuple):
@@ -57,14 +69,15 @@ class Integrator(NamedTuple):
 
 def new_ray_queue(entries: int) -> RayQueue:
     rays, throughputs = np.empty(RAYS, RAY), np.empty((RAYS, entries))
-    return RayQueue(rays, throughputs, np.zeros(1, np.int64), new_ray_scratch(), np.zeros(1, np.int64))
+    size, cast = np.zeros(1, np.int64), np.zeros(1, np.int64)
+    return RayQueue(rays, throughputs, size, new_ray_scratch(), cast, np.zeros(LOBES))
 
 
 @kernel
 def follow_rays(tracing: Integrator, left_over: int) -> None:
     """Follow the queue's paths until no more than `left_over` are alive."""
-    optics, effort, queue = tracing.optics, tracing.effort, tracing.queue
-    follows_diffuse = effort.ray_importance[DIFFUSE] < np.inf and tracing.table.use != STANDS_IN
+    optics, effort, queue, table = tracing.optics, tracing.effort, tracing.queue, tracing.table
+    follows_scattered = effort.ray_importance[1] < np.inf and table.use != STANDS_IN
     while queue.size[0] > left_over:
         # Intersect the rays with the spacecraft.
         count, queue.size[0] = queue.size[0], 0
@@ -75,66 +88,85 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
             if ray.patch == SKY:
                 continue
             hit = hit_on(tracing.facets, ray.patch, vec3(ray.origin), vec3(ray.direction))
-            hit = Hit(
-                hit.position,
-                hit.normal,
-                hit.incoming,
-                hit.side,
+            row, part = (
+                hit.side + ray.was_heat * len(optics.albedo),
                 hit.part if ray.cell == BY_PART else ray.cell,
             )
+            hit = Hit(hit.position, hit.normal, hit.incoming, row, part)
+            at, reflects = incidence_of(optics, hit), ray.depth < effort.max_depth
 
             # Let Russian roulette end a faint path. One that survives stands for those that do not.
-            specular, diffuse = albedos_for(optics, throughput, hit.side, ray.depth)
-            albedo, seed = specular + diffuse * follows_diffuse, mixed(ray.seed, 4)
-            survival = ray.importance * albedo / ROULETTE_BELOW * (ray.depth < effort.max_depth)
+            albedo, seed = 0.0, mixed(ray.seed, 4)
+            for lobe in range(LOBES):
+                is_followed = lobe == THROUGH or (reflects and (follows_scattered or not is_scattered(lobe)))
+                queue.albedos[lobe] = albedo_for(optics, throughput, at, ray.depth, lobe) * is_followed
+                albedo += queue.albedos[lobe]
+            survival = ray.importance * albedo / ROULETTE_BELOW
             survival = survival if survival < 1 else 1.0
             survives = uniform(seed, 0) < survival
 
             # Choose a lobe by its albedo.
-            lobe = SPECULAR if uniform(seed, 1) * albedo < specular else DIFFUSE
-            chance = survival * (specular if lobe == SPECULAR else diffuse) / albedo
+            lobe = _chosen(queue.albedos, uniform(seed, 1) * albedo)
+            chance = survival * queue.albedos[lobe] / albedo
 
             # Add the force of the light that lands. A bright diffuse path recoils from the ray that it really
             # sends on, which the next hit cancels. So however long it is trapped, its force stays bounded.
-            recoils_from_ray = ray.was_diffuse and survival == 1 and albedo > BRIGHT
+            is_bright = reflects and follows_scattered and survival == 1 and albedo > BRIGHT
+            recoils_from_ray = ray.was_diffuse and is_bright
             if ray.was_diffuse or effort.adds_unscattered:
-                add_force(tracing, hit, 1.0, throughput, 0.0 if recoils_from_ray else 1.0)
+                add_force(tracing, hit, at, 1.0, throughput, ray.depth == 0, not recoils_from_ray)
 
             # The table comes in where a path would first be scattered.
-            is_scattered = (
-                tracing.table.use != UNUSED and survives and lobe == DIFFUSE and not ray.was_diffuse
-            )
-            if is_scattered or tracing.table.use == STANDS_IN:
-                factor = 1 / chance if is_scattered else 1.0
-                use_table(tracing.table, optics, tracing.loads, hit, factor, throughput)
-            if not survives or (is_scattered and tracing.table.use == COLLECTING):
+            is_first = table.use != UNUSED and survives and is_scattered(lobe) and not ray.was_diffuse
+            for each in range(LOBES if is_first or table.use == STANDS_IN else 0):
+                if each == lobe if is_first else is_scattered(each) and optics.albedo[row, each] > 0:
+                    factor = 1 / chance if is_first else 1.0
+                    use_table(table, optics, tracing.loads, hit, at, each, factor, throughput)
+            if not survives or (is_first and table.use == COLLECTING):
                 continue
 
             # Sample the next direction.
-            if lobe == SPECULAR:
-                direction = specular_direction(hit.incoming, hit.normal)
+            if is_scattered(lobe):
+                direction = scattered_direction(hit.normal, uniform(seed, 2), uniform(seed, 3))
             else:
-                direction = diffuse_direction(hit.normal, uniform(seed, 2), uniform(seed, 3))
+                direction = beam_direction(lobe, hit.incoming, hit.normal)
             leaving = queue.throughputs[queue.size[0]]
-            reflect(optics, hit, lobe, 1 / chance, throughput, leaving)
+            send_on(optics, at, lobe, 1 / chance, throughput, leaving)
             for entry in range(len(leaving) if recoils_from_ray else 0):
                 _add_at(tracing.loads, hit, entry, scaled(-leaving[entry], direction))
-            importance, was_diffuse = ray.importance * albedo / survival, ray.was_diffuse or lobe == DIFFUSE
-            path = Path(importance, ray.depth + 1, was_diffuse, seed, ray.cell)
-            enqueue(queue, hit.position, direction, hit.normal, path)
+            new = path_leaving(lobe, ray.importance * albedo / survival, ray.depth, seed, ray.cell)
+            was_diffuse, was_heat = new.was_diffuse | ray.was_diffuse, new.was_heat | ray.was_heat
+            path = Path(new.importance, new.depth, was_diffuse, was_heat, seed, ray.cell)
+            enqueue(queue, hit.position, direction, side_left(lobe, hit.normal), path)
+
+
+@helper
+def _chosen(weights: Array, position: float) -> int:
+    """The one that holds `position`, if they are laid end to end."""
+    chosen, end = 0, 0.0
+    for k in range(LOBES - 1):
+        end += weights[k]
+        chosen += end <= position
+    return chosen
+
+
+@helper
+def path_leaving(lobe: int, importance: float, depth: int, seed: np.uint64, cell: int) -> Path:
+    """One that leaves a hit of this depth by this lobe, and was not scattered before."""
+    return Path(importance, depth + (lobe != THROUGH), is_scattered(lobe), lobe == HEAT, seed, cell)
 
 
 @kernel
 def emit(
     tracing: Integrator,
     places: Array,
+    lobes: Array,
     numbers: Array,
     cells: Array,
-    is_beam: bool,
     importance: float,
     seed: np.uint64,
 ) -> None:
-    """Send one m² of light from each position and normal, along the normal or by the cosine law.
+    """Send one m² of light from each position and normal: along the normal, unless its lobe is scattered.
 
     Rays whose `numbers` are close leave in directions that lie far apart. Some are left in the queue.
     """
@@ -142,12 +174,12 @@ def emit(
     for i in range(len(places)):
         sine_squared, turn = stratified_pair(seed, 0, numbers[i])
         normal = places[i, 3], places[i, 4], places[i, 5]
-        direction = normal if is_beam else diffuse_direction(normal, sine_squared, turn)
+        direction = scattered_direction(normal, sine_squared, turn) if is_scattered(lobes[i]) else normal
         if queue.size[0] == RAYS:
             follow_rays(tracing, np.int64(RAYS // 2))
         for entry in range(len(sunlight)):
             queue.throughputs[queue.size[0], entry] = sunlight[entry]
-        path = Path(importance, 1, not is_beam, mixed(seed, 3 + numbers[i]), cells[i])
+        path = path_leaving(lobes[i], importance, 0, mixed(seed, 3 + numbers[i]), cells[i])
         enqueue(queue, vec3_at(places, i), direction, normal, path)
 
 
@@ -158,7 +190,7 @@ def enqueue(queue: RayQueue, origin: Vec3, direction: Vec3, normal: Vec3, path: 
     set_vec3(ray.origin, origin)
     set_vec3(ray.direction, direction)
     ray.cosine = dot(normal, direction)
-    ray.importance, ray.depth, ray.was_diffuse, ray.seed, ray.cell = path
+    ray.importance, ray.depth, ray.was_diffuse, ray.was_heat, ray.seed, ray.cell = path
     queue.size[0] += 1
 
 
@@ -174,16 +206,29 @@ def hit_on(facets: Facets, patch: int, origin: Vec3, direction: Vec3) -> Hit:
 
 
 @helper
-def add_force(tracing: Integrator, hit: Hit, factor: float, throughput: Array, recoil: float) -> None:
-    """Of light whose throughput is `factor` times this one. A `recoil` of 0 leaves out that of both lobes."""
-    optics, cosine = tracing.optics, -dot(hit.normal, hit.incoming)
+def add_force(
+    tracing: Integrator,
+    hit: Hit,
+    at: Incidence,
+    factor: float,
+    throughput: Array,
+    is_direct: bool,
+    recoils: bool,
+) -> None:
+    """Of light whose throughput is `factor` times this one. Unless it `recoils`, no lobe pushes back."""
+    optics = tracing.optics
     for entry in range(len(throughput)):
-        specular = recoil * fraction_of(optics, throughput, entry, hit.side, cosine, SPECULAR)
-        lambertian = fraction_of(optics, throughput, entry, hit.side, cosine, LAMBERTIAN)
-        if not recoil:
-            lambertian -= fraction_of(optics, throughput, entry, hit.side, cosine, DIFFUSE)
-        force = radiation_force(hit.incoming, hit.normal, throughput[entry], specular, lambertian)
+        stopped, specular = throughput[entry], 0.0
+        lambertian = fraction_of(optics, throughput, entry, at, LAMBERTIAN)
+        if recoils:
+            stopped -= fraction_of(optics, throughput, entry, at, THROUGH)
+            specular = fraction_of(optics, throughput, entry, at, SPECULAR)
+        for lobe in range(0 if recoils else LOBES):  # which leaves the heat of a panel's back
+            lambertian -= fraction_of(optics, throughput, entry, at, lobe) if is_scattered(lobe) else 0.0
+        force = radiation_force(hit.incoming, hit.normal, stopped, specular, lambertian)
         _add_at(tracing.loads, hit, entry, scaled(factor, force))
+        if is_direct:
+            tracing.loads[hit.part, entry, AREA] += factor * stopped
 
 
 @helper
@@ -195,8 +240,7 @@ def _add_at(loads: Array, hit: Hit, entry: int, force: Vec3) -> None:
 
 
 @helper
-def reflect(optics: Optics, hit: Hit, lobe: int, factor: float, arriving: Array, leaving: Array) -> None:
-    """Set `leaving` to `factor` times the throughput that a lobe returns. The two arrays may be one."""
-    cosine = -dot(hit.normal, hit.incoming)
+def send_on(optics: Optics, at: Incidence, lobe: int, factor: float, arriving: Array, leaving: Array) -> None:
+    """Set `leaving` to `factor` times the throughput that a lobe takes. The two arrays may be one."""
     for entry in range(len(arriving) - 1, -1, -1):  # derivatives first, since they need their bands
-        leaving[entry] = factor * fraction_of(optics, arriving, entry, hit.side, cosine, lobe)
+        leaving[entry] = factor * fraction_of(optics, arriving, entry, at, lobe)

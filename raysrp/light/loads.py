@@ -6,7 +6,7 @@ import numpy as np
 
 from raysrp.base import limits
 from raysrp.base.arrays import Array, Rows, Vectors
-from raysrp.base.channels import AREA, Channels, pair
+from raysrp.base.channels import AREA, Channel, Channels, pair
 from raysrp.base.constants import ASTRONOMICAL_UNIT, IRRADIANCE
 from raysrp.base.errors import RaysrpError
 from raysrp.base.settings import SCOPE, TRACING, Settings
@@ -21,6 +21,7 @@ from raysrp.light.scene import scene_for
 from raysrp.light.sunlight import Sunlight
 from raysrp.light.walls import optics_for_gas
 from raysrp.spacecraft.craft import Spacecraft, surface_of
+from raysrp.spacecraft.materials import is_see_through
 from raysrp.spacecraft.surface import Surface
 
 
@@ -51,23 +52,25 @@ class Tracer:
         self.optics = (
             optics_for_gas(surface)
             if is_gas
-            else optics_of(surface, settings.bands, flux, settings.sensitivities)
+            else optics_of(surface, settings.bands, flux, settings.sensitivities, settings.diffuse_rays > 0)
         )
         self.emission = Emission(surface, scene, self.settings, flux) if settings.emitters else None
         # Each group of the throughput's entries gives a force channel and a torque channel.
-        names, second = len(surface.optics_names), len(settings.bands) > 1
         self._first = int(is_gas)  # the number of molecules gives no force
-        self._groups = [pair("{}", is_gas * (len(self.optics.bases) - 1)), *[pair("infrared_{}")] * second]
+        patterns = ["{}", "infrared_{}"][: len(settings.bands)]
+        self._groups = [pair(pattern, is_gas * (len(self.optics.bases) - 1)) for pattern in patterns]
+        self._by_optics = slice(0)  # the entries that have an area channel, besides the first
         if settings.sensitivities:
-            self._groups += [
-                pair("{}_by_optics", 2 * names),
-                *[pair("infrared_{}_by_optics", names)] * second,
-            ]
+            counts = (np.bincount(self.optics.bases) - 1).tolist()
+            self._groups += [pair(f"{one}_by_optics", n) for one, n in zip(patterns, counts, strict=True)]
+            if any(map(is_see_through, surface.materials)):
+                self._by_optics = slice(len(patterns), len(patterns) + counts[0])
         if settings.emitters:
             self._groups.append(pair("emitted_{}", len(surface.emitters), ("1", "m")))
-        self.channels = Channels(
-            [*self._groups[0], AREA, *(one for group in self._groups[1:] for one in group)]
-        )
+        count = len(self.optics.bases[self._by_optics])
+        last = [Channel("area_by_optics", (count,), AREA.unit)] if count else []
+        further = [one for group in self._groups[1:] for one in group]
+        self.channels = Channels([*self._groups[0], AREA, *further, *last])
 
     def recorded_settings(self) -> dict[str, Any]:
         scope = self.settings.group(SCOPE)
@@ -123,4 +126,7 @@ class Tracer:
         ends = np.cumsum([np.prod(force.shape) // 3 for force, _ in self._groups])
         shape, blocks = (*loads.shape[:2], -1), np.split(loads[:, :, self._first :], ends[:-1], axis=2)
         columns = [block[..., k : k + 3].reshape(shape) for block in blocks for k in (0, 3)]
-        return np.concatenate([*columns[:2], loads[:, :, 0, 6:], *columns[2:]], axis=2)
+        areas = loads[..., 6]
+        return np.concatenate(
+            [*columns[:2], areas[..., :1], *columns[2:], areas[..., self._by_optics]], axis=2
+        )

@@ -3,137 +3,174 @@
 A path's throughput has one entry for each band, and then one for each derivative by a material's optics, so
 all share one pass. If an entry arrives with weight w, and the band that it is a derivative of with weight b,
 a face returns own · w + extra · b of it. That is the product rule; for a band, extra is zero.
+
+Each side of a face has a row of fractions. If heat is followed with the infrared optics, each has a second
+row, for paths that have been heat.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from raysrp.base.arrays import Array
+from raysrp.base.channels import BANDS
 from raysrp.base.compiled import helper
+from raysrp.base.vec3 import dot
+from raysrp.light.facets import Hit
+from raysrp.physics.surface_law import (
+    DIFFUSE,
+    HEAT,
+    LOBES,
+    SCATTERED,
+    SPECULAR,
+    THROUGH,
+    absorbed,
+    cover_factor,
+    under_cover,
+)
 from raysrp.spacecraft.heat import lit_face_fraction
-from raysrp.spacecraft.materials import Material, emissivity, in_band, lambertian_fraction
+from raysrp.spacecraft.materials import Material, cover_index, emissivity, in_band, lobe_fractions
+from raysrp.spacecraft.optics_table import optics_table_of
 from raysrp.spacecraft.surface import Surface
 
-# The two lobes in which light leaves a face, and the light whose recoil is along the normal.
-SPECULAR, DIFFUSE, LAMBERTIAN = range(3)
+LAMBERTIAN, KINDS = LOBES, LOBES + 1  # after the lobes comes the light whose recoil is along the normal
 COSINES = 1025  # steps of incidence, where heat makes the optics depend on it
 PLANET_FLUX = 0.2  # of the Sun's, for the heat balance in the infrared
 _FOLLOWED_AT_LEAST = 0.1  # a face with no specular reflection still has a derivative by its specular fraction
+_STEP = 2.0**-20  # of a coordinate, where conduction bends the fractions
 
 
 class Optics(NamedTuple):
-    fractions: Array  # (sides, cosines, entries, 6): the three kinds of light, own and then extra
+    fractions: Array  # (rows, cosines, entries, 2, KINDS): own and then extra, without any cover glass
+    indices: Array  # (rows,): the refractive index of each
     bases: Array  # (entries,): the entry of each one's band
     sunlight: Array  # (entries,): the throughput of one m² of it: 1 for a band, and 0 for a derivative
-    albedo: Array  # (sides, 2): of each lobe, for a first hit. It decides the effort, and not the result.
+    albedo: Array  # (sides, LOBES), for a first hit. It decides the effort, and not the result.
+    least_albedo: Array  # (rows, LOBES)
     bands: int = 1  # how many entries come first, and carry light
-    least_albedo: float = 0.0
     in_quadrature: bool = False  # own and extra then add as squares, as the speeds of molecules do
 
 
-@helper
-def fraction_of(optics: Optics, throughput: Array, entry: int, side: int, cosine: float, kind: int) -> float:
-    """What a face makes of one entry of the `throughput` that arrives at this cosine of incidence."""
-    table = optics.fractions
-    slant = int(cosine * (table.shape[1] - 1) + 0.5)
-    own, extra = table[side, slant, entry, kind], table[side, slant, entry, 3 + kind]
-    own, extra = own * throughput[entry], extra * throughput[optics.bases[entry]]
-    return math.sqrt(own * own + extra * extra) if optics.in_quadrature else own + extra
+class Incidence(NamedTuple):
+    """What the fractions of a hit depend on."""
+
+    row: int
+    slant: int
+    cover: float  # for the first band and its derivatives. Only sunlight sees a cover glass.
 
 
 @helper
-def albedos_for(optics: Optics, throughput: Array, side: int, depth: int) -> tuple[float, float]:
-    """Of both lobes, for the mix of bands that a path carries (Kutz, Habel, Li and Novák, 2017).
+def incidence_of(optics: Optics, hit: Hit) -> Incidence:
+    cosine = -dot(hit.normal, hit.incoming)
+    slant = int(cosine * (optics.fractions.shape[1] - 1) + 0.5)
+    return Incidence(hit.side, slant, cover_factor(cosine, optics.indices[hit.side]))
+
+
+@helper
+def fraction_of(optics: Optics, throughput: Array, entry: int, at: Incidence, kind: int) -> float:
+    """What a face makes of one entry of the `throughput` that arrives."""
+    table, base = optics.fractions, optics.bases[entry]
+    own = table[at.row, at.slant, entry, 0, kind] * throughput[entry]
+    extra = table[at.row, at.slant, entry, 1, kind] * throughput[base]
+    if optics.in_quadrature:
+        return math.sqrt(own * own + extra * extra)
+    return (
+        own + extra if at.cover == 1 or base else under_cover(kind, own + extra, throughput[entry], at.cover)
+    )
+
+
+@helper
+def albedo_for(optics: Optics, throughput: Array, at: Incidence, depth: int, lobe: int) -> float:
+    """For the mix of bands that a path carries (Kutz, Habel, Li and Novák, 2017).
 
     If a lobe is chosen by these, the bands' summed weight never grows. The least albedo fades with the depth
     for the same reason.
     """
-    specular = diffuse = total = 0.0
+    leaving = total = 0.0
     for band in range(optics.bands):
-        weight, last = throughput[band] + 1e-200, optics.fractions.shape[1] - 1
-        specular += weight * optics.fractions[side, last, band, SPECULAR]
-        diffuse += weight * optics.fractions[side, last, band, DIFFUSE]
+        weight, own = throughput[band] + 1e-200, optics.fractions[at.row, -1, band, 0, lobe]
+        leaving += weight * (own if band else under_cover(lobe, own, 1.0, at.cover))
         total += weight
-    least = optics.least_albedo * 16 / (3 + depth) ** 2
-    specular, diffuse = specular / total, diffuse / total
-    return specular if specular > least else least, diffuse if diffuse > least else least
+    albedo, least = leaving / total, optics.least_albedo[at.row, lobe] * (16 / (3 + depth) ** 2)
+    return albedo if albedo > least else least
 
 
-def optics_of(surface: Surface, bands: Sequence[str], flux: float, sensitivities: bool = False) -> Optics:
-    """Derivatives follow the bands: by two coordinates of each material, then by one in the second band."""
+def optics_of(
+    surface: Surface,
+    bands: Sequence[str],
+    flux: float,
+    sensitivities: bool = False,
+    follows_diffuse: bool = False,
+) -> Optics:
+    """Derivatives follow the bands, in the order of the coordinates of `MaterialOptics`."""
+    table = optics_table_of(surface, follows_diffuse and bands[0] == "visible")
+    states = [bands, ["infrared"] * len(bands)] if table.follows_heat else [bands]
     cosines = np.linspace(0, 1, COSINES if any(m.conductance for m in surface.materials) else 1)
-    fluxes = {band: cosines * flux * (1 if band == "visible" else PLANET_FLUX) for band in bands}
-    sides = list(zip(surface.materials, surface.behind, strict=True))
-    own = [np.array([_fractions(*side, band, fluxes[band]) for side in sides]) for band in bands]
-    entries = [(base, np.zeros_like(fractions)) for base, fractions in enumerate(own)]
-    for base, band in enumerate(bands if sensitivities else ()):
-        for name in surface.optics_names:
-            for coefficient in ("specular", "diffuse")[base:]:
-                extra = np.zeros_like(own[0])
-                for row in [row for row, other in enumerate(surface.material_names) if other == name]:
-                    extra[row] = _partial(
-                        *sides[row], band, fluxes[band], coefficient, surface.conducts(name)
-                    )
-                entries.append((base, extra))
-    least = _FOLLOWED_AT_LEAST if sensitivities else 0.0
+    sides = {
+        band: [
+            _Side(*side, band, cosines, flux) for side in zip(surface.materials, surface.behind, strict=True)
+        ]
+        for band in {band for state in states for band in state}
+    }
+    owners = np.array([table.names.index(name) for name in surface.material_names])
+    coordinates = table.each_coordinate(table.values)[: len(bands)] if sensitivities else ()
+    derivatives = [(base, one) for base, own in enumerate(coordinates) for one in own]
+    bases = np.array([*range(len(bands)), *(base for base, _ in derivatives)])
+    fractions = np.zeros((len(states), len(owners), len(cosines), len(bases), 2, KINDS))
+    for rows, state in zip(fractions, states, strict=True):
+        rows[..., 0, :] = np.stack([[side.fractions for side in sides[band]] for band in state], 2)[
+            :, :, bases
+        ]
+        for entry, (base, coordinate) in enumerate(derivatives, len(bands)):
+            change = coordinate.change[[*BANDS].index(state[base])]
+            for row in np.flatnonzero(owners == coordinate.material):
+                rows[row, :, entry, 1] = sides[state[base]][row].derivative(change)
+    # In the last rows, heat goes on to meet the same optics as diffuse light, so one lobe serves both.
+    fractions[-1, ..., DIFFUSE] += fractions[-1, ..., HEAT]
+    fractions[-1, ..., HEAT] = 0
+    fractions = fractions.reshape(-1, *fractions.shape[2:])
+    least = np.where(fractions[:, -1, :, 1, :LOBES].any(axis=1), _FOLLOWED_AT_LEAST, 0.0)
     return Optics(
-        np.stack([np.concatenate([own[base], extra], axis=2) for base, extra in entries], axis=2),
-        np.array([base for base, _ in entries]),
-        1.0 * (np.arange(len(entries)) < len(bands)),
-        np.mean(own, axis=0)[:, -1, :2].clip(least),
-        len(bands),
+        fractions,
+        np.array([side.index for state in states for side in sides[state[0]]]),
+        bases,
+        1.0 * (np.arange(len(bases)) < len(bands)),
+        np.maximum(fractions[:, -1, : len(bands), 0, :LOBES].mean(axis=1), least)[: len(owners)],
         least,
+        len(bands),
     )
 
 
-def _fractions(
-    material: Material, behind: Material | None, band: str, fluxes: Array, extra: float = 0.0
-) -> Array:
-    """Shape (cosines, 3). `extra` more of the light is absorbed, for a derivative."""
-    seen = in_band(material, band)
-    if behind is None or not material.conductance:
-        return np.tile(
-            [seen.specular, lambertian_fraction(seen), lambertian_fraction(seen)], (len(fluxes), 1)
-        )
-    heat = max(0.0, 1 - seen.specular - seen.diffuse - seen.efficiency) + extra
-    front = lit_face_fraction(heat * fluxes, material.conductance, emissivity(material), emissivity(behind))
-    return np.column_stack(
-        [0 * front + seen.specular, seen.diffuse + heat * front, seen.diffuse + heat * (2 * front - 1)]
-    )
+def transmittances_of(optics: Optics) -> Array:
+    """Of each side, for the first band at normal incidence."""
+    return optics.fractions[: len(optics.albedo), -1, 0, 0, THROUGH]
 
 
-def _partial(
-    material: Material, behind: Material | None, band: str, fluxes: Array, coefficient: str, conducts: bool
-) -> Array:
-    """By a coordinate of `MaterialOptics`: the specular fraction, and the Lambertian or the diffuse one."""
-    direct = np.array([1.0, 0, 0] if coefficient == "specular" else [0, 1.0, 1.0])
-    if not conducts:
-        return direct
-    if band != "visible":
-        return 0 * direct
-    if behind is None:  # the same material on a face that does not conduct
-        return direct - material.reemit * np.array([0, 1.0, 1.0])
-    step = 1e-6
-    return (
-        direct
-        - (_fractions(material, behind, band, fluxes, step) - _fractions(material, behind, band, fluxes))
-        / step
-    )
+class _Side:
+    """One side of a face in one band. Its `fractions` have the shape (cosines, KINDS)."""
 
+    def __init__(
+        self, material: Material, behind: Material | None, band: str, cosines: Array, flux: float
+    ) -> None:
+        self._seen, self._behind = in_band(material, band), behind
+        self.index, self._head_on = cover_index(self._seen), lobe_fractions(self._seen)
+        entering = cosines * cover_factor(cosines, self.index)
+        self._fluxes = entering * flux * (1 if band == "visible" else PLANET_FLUX)
+        self.fractions = self._with(self._head_on)
 
-def with_changed_specular(surface: Surface, change: float) -> Surface:
-    """With every specular fraction moved by `change`, towards the middle of what it can be."""
-    moved = {}
-    for name, material in zip(surface.material_names, surface.materials, strict=True):
-        room = 1 - material.diffuse - material.efficiency
-        specular = material.specular + (change if material.specular < room / 2 else -change)
-        moved[name] = min(max(specular, 0.0), max(room, 0.0))
-    materials = [
-        replace(m, specular=moved[name])
-        for name, m in zip(surface.material_names, surface.materials, strict=True)
-    ]
-    return replace(surface, materials=materials)
+    def derivative(self, change: Array) -> Array:
+        """For this change of the lobes' fractions."""
+        step = _STEP if self._behind else 1.0
+        return (self._with(self._head_on + step * change) - self.fractions) / step
+
+    def _with(self, head_on: Array) -> Array:
+        fractions, seen = np.tile([*head_on, head_on[SCATTERED].sum()], (len(self._fluxes), 1)), self._seen
+        if self._behind and seen.conductance:
+            heat = absorbed(head_on[SPECULAR], head_on[DIFFUSE], head_on[THROUGH], seen.efficiency)
+            emissivities = emissivity(seen), emissivity(self._behind)
+            front = lit_face_fraction(heat * self._fluxes, seen.conductance, *emissivities)
+            fractions[:, HEAT] = heat * front
+            fractions[:, LAMBERTIAN] = head_on[DIFFUSE] + heat * (2 * front - 1)
+        return fractions

@@ -39,8 +39,9 @@ class Path(NamedTuple):
     """What a ray knows of its past."""
 
     importance: float  # over that of the faintest new ray
-    depth: int  # of its next hit; sunlight's first has depth 0
+    depth: int  # the reflections before its next hit
     was_diffuse: bool  # at any bounce
+    was_heat: bool
     seed: np.uint64
     cell: int  # the row of the loads that it adds to; or BY_PART
 
@@ -203,10 +204,10 @@ def _unpacked(entry: np.uint64, table: Array) -> tuple[np.uint64, np.int32]:
     return ray, table[owner, entry % np.uint64(LANES)]
 
 
-def patches_met(bvh: BVH, facets: Facets, origins: Vectors, directions: Vectors) -> Array:
-    """For rays that start clear of every face."""
+def patches_met(bvh: BVH, facets: Facets, origins: Vectors, directions: Vectors, cosines: Array) -> Array:
+    """`cosines` are with the normals of the faces that the rays leave, or else 1."""
     rays = np.empty(len(origins), RAY)
-    rays["origin"], rays["direction"], rays["cosine"] = origins, directions, 1
+    rays["origin"], rays["direction"], rays["cosine"] = origins, directions, cosines
     scratch = new_ray_scratch()
     for first in range(0, len(rays), RAYS):
         cast_rays(rays[first:], min(RAYS, len(rays) - first), bvh, facets, scratch)

@@ -10,26 +10,27 @@ from raysrp.base.compiled import helper
 from raysrp.base.vec3 import Vec3, step
 from raysrp.light.diffuse_table import STANDS_IN, SUBTRACTED, UNUSED, use_table
 from raysrp.light.facets import Hit
-from raysrp.light.force_law import diffuse_direction, specular_direction
-from raysrp.light.integrator import (
-    BY_PART,
-    Effort,
-    Integrator,
-    enqueue,
-    follow_rays,
-    reflect,
-)
-from raysrp.light.optics import DIFFUSE, SPECULAR
-from raysrp.light.ray_cast import RAYS, Path
+from raysrp.light.integrator import BY_PART, Effort, Integrator, enqueue, follow_rays, path_leaving, send_on
+from raysrp.light.optics import Incidence
+from raysrp.light.ray_cast import RAYS
 from raysrp.light.sampler import Seeds, mixed, row_phase, stratified_pair
+from raysrp.physics.surface_law import (
+    THROUGH,
+    beam_direction,
+    is_scattered,
+    scattered_direction,
+    side_left,
+    under_cover,
+)
 
 
 class Stretch(NamedTuple):
     """The light that entered between two columns of a row, where it lands on one patch."""
 
     middle: Hit
+    at: Incidence
     per_column: Vec3  # how far the place moves
-    row: int  # counted among those that reflect
+    row: int
     start: float
     stop: float
     importance: float  # for each column
@@ -38,60 +39,69 @@ class Stretch(NamedTuple):
 
 
 @helper
-def importance_of(tracing: Integrator, lit: Stretch, lobe: int) -> float:
-    """Of what a lobe returns of each column."""
-    return rows_of(tracing, lit) * lit.importance * tracing.optics.albedo[lit.middle.side, lobe]
+def importance_of(tracing: Integrator, lit: Stretch, lobe: int, max_depth: int) -> float:
+    """Of what a lobe takes of each column; or zero, if that light is not followed."""
+    if lobe != THROUGH and lit.depth >= max_depth:
+        return 0.0
+    albedo = under_cover(lobe, tracing.optics.albedo[lit.at.row, lobe], 1.0, lit.at.cover)
+    return rows_of(tracing, lit, lobe) * lit.importance * albedo
 
 
 @helper
-def rows_of(tracing: Integrator, lit: Stretch) -> float:
-    """How many rows its reflections stand for."""
-    return 1.0 if lit.depth else float(tracing.effort.stride)
+def rows_of(tracing: Integrator, lit: Stretch, lobe: int) -> float:
+    """How many rows the light of a lobe stands for. What passes through is followed from every row."""
+    return 1.0 if lit.depth or lobe == THROUGH else float(tracing.effort.stride)
 
 
 @helper
-def reflects(effort: Effort, row: int, seeds: Seeds) -> bool:
-    """Whether the light of a row is followed past its first hits."""
-    return (row + np.int64(seeds[SPECULAR] >> np.uint64(32))) % effort.stride == effort.stride // 2
+def depth_for(effort: Effort, row: int, seeds: Seeds) -> int:
+    """The reflections that the light of a row is followed through."""
+    is_chosen = (row + np.int64(seeds[0] >> np.uint64(32))) % effort.stride == effort.stride // 2
+    return effort.max_depth * is_chosen
 
 
 @helper
-def send_rays(tracing: Integrator, lit: Stretch, throughput: Array, first_lobe: int, seeds: Seeds) -> None:
-    """For the lobes from `first_lobe` on. `throughput` is that of one column."""
-    hit, effort, queue, width = lit.middle, tracing.effort, tracing.queue, lit.stop - lit.start
-    for lobe in range(first_lobe, 1 + (effort.ray_importance[DIFFUSE] < math.inf)):
-        # Ray k leaves at column anchor + (k + phase) / density. On a faint stretch, that may be none at all.
-        worth = importance_of(tracing, lit, lobe) / effort.ray_importance[lobe]
-        lattice = mixed(seeds[lobe], 2 * lit.depth + lobe)
-        phase = row_phase(lattice, lit.row)
-        anchor, density = 0.0, worth
-        first, last = math.ceil(lit.start * density - phase), math.ceil(lit.stop * density - phase)
-        if (lobe == SPECULAR or tracing.table.use == STANDS_IN) and worth * width > 1:
-            # A bright one gets rays of its own, which carry exactly its light. They grow more slowly than its
-            # width, since a wide flat face sends its light to few places.
-            root = math.sqrt(worth * width)
-            first, last = 0, 1 + int(0.27 * root * math.sqrt(root))
-            anchor, density = lit.start, last / width
+def send_rays(
+    tracing: Integrator, lit: Stretch, throughput: Array, lobe: int, importance: float, seeds: Seeds
+) -> None:
+    """For one lobe. `throughput` and `importance` are those of one column."""
+    hit, effort, queue, table = lit.middle, tracing.effort, tracing.queue, tracing.table
+    scatters, width = is_scattered(lobe), lit.stop - lit.start
+    worth = importance / (effort.ray_importance[1] if scatters else effort.ray_importance[0])
+    if not worth > 0:
+        return
 
-        for k in range(first, last):
-            column = anchor + (k + phase) / density
-            column = np.floor(column) + 0.5 if lit.is_sampled else column
-            origin = step(hit.position, column - 0.5 * (lit.start + lit.stop), lit.per_column)
-            factor = rows_of(tracing, lit) / density
-            if lobe == DIFFUSE and tracing.table.use != UNUSED:
-                there = Hit(origin, hit.normal, hit.incoming, hit.side, hit.part)
-                use_table(tracing.table, tracing.optics, tracing.loads, there, factor, throughput)
-                if tracing.table.use != SUBTRACTED:
-                    continue
-            if lobe == SPECULAR:
-                direction = specular_direction(hit.incoming, hit.normal)
-            else:
-                sine_squared, turn = stratified_pair(lattice, lit.row, k)
-                direction = diffuse_direction(hit.normal, sine_squared, turn)
-            if queue.size[0] == RAYS:
-                follow_rays(tracing, np.int64(RAYS // 2))
-            leaving = queue.throughputs[queue.size[0]]
-            reflect(tracing.optics, hit, lobe, factor, throughput, leaving)
-            own_seed = mixed(lattice, (lit.row << 40) + (int(16 * anchor) << 12) + k)
-            path = Path(worth / density, lit.depth + 1, lobe == DIFFUSE, own_seed, BY_PART)
-            enqueue(queue, origin, direction, hit.normal, path)
+    # Ray k leaves at column anchor + (k + phase) / density. On a faint stretch, that may be none at all.
+    from_every_row = effort.stride == 1 or (lobe == THROUGH and not lit.depth)
+    row = lit.row if from_every_row else lit.row // effort.stride
+    lattice = mixed(seeds[1] if scatters else seeds[0], 2 * lit.depth + lobe)
+    phase, anchor, density = row_phase(lattice, row), 0.0, worth
+    first, last = math.ceil(lit.start * density - phase), math.ceil(lit.stop * density - phase)
+    if (not scatters or table.use == STANDS_IN) and worth * width > 1:
+        # A bright one gets rays of its own, which carry exactly its light. They grow more slowly than its
+        # width, since a wide flat face sends its light to few places.
+        root = math.sqrt(worth * width)
+        first, last = 0, 1 + int(0.27 * root * math.sqrt(root))
+        anchor, density = lit.start, last / width
+
+    for k in range(first, last):
+        column = anchor + (k + phase) / density
+        column = np.floor(column) + 0.5 if lit.is_sampled else column
+        origin = step(hit.position, column - 0.5 * (lit.start + lit.stop), lit.per_column)
+        factor = rows_of(tracing, lit, lobe) / density
+        if scatters and table.use != UNUSED:
+            there = Hit(origin, hit.normal, hit.incoming, hit.side, hit.part)
+            use_table(table, tracing.optics, tracing.loads, there, lit.at, lobe, factor, throughput)
+            if table.use != SUBTRACTED:
+                continue
+        if scatters:
+            sine_squared, turn = stratified_pair(lattice, row, k)
+            direction = scattered_direction(hit.normal, sine_squared, turn)
+        else:
+            direction = beam_direction(lobe, hit.incoming, hit.normal)
+        if queue.size[0] == RAYS:
+            follow_rays(tracing, np.int64(RAYS // 2))
+        send_on(tracing.optics, lit.at, lobe, factor, throughput, queue.throughputs[queue.size[0]])
+        own_seed = mixed(lattice, (row << 40) + (int(16 * anchor) << 12) + k)
+        path = path_leaving(lobe, worth / density, lit.depth, own_seed, BY_PART)
+        enqueue(queue, origin, direction, side_left(lobe, hit.normal), path)

@@ -12,7 +12,7 @@ from raysrp.base.arrays import Rows
 from raysrp.base.compiled import helper
 from raysrp.base.settings import Settings
 
-Seeds = tuple[np.uint64, np.uint64]  # of a direction, for each lobe
+Seeds = tuple[np.uint64, np.uint64]  # of a direction, for unscattered and for scattered light
 _GOLDEN = 0.6180339887498949
 # Multiples of these spread evenly over a square: from ray to ray of a row, and from row to row.
 _BY_RAY, _BY_ROW = (0.7548776662466927, 0.5698402909980532), (0.8566748838545029, 0.6287067210378087)

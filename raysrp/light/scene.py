@@ -53,6 +53,7 @@ class Scene:
         self.body_links = list(dict.fromkeys([-1, *movers]))  # body 0 stays still
         self.body_of = np.array([self.body_links.index(link) for link in movers], np.int32)[surface.face_part]
         self.facets = self._facets(surface)
+        self.transmittances = np.array([one.transmittance for one in surface.materials], float)  # by side
         self.area_by_side = np.bincount(
             surface.sides.ravel(), surface.areas.repeat(2), len(surface.materials)
         )

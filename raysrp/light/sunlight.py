@@ -15,11 +15,12 @@ from raysrp.light.facets import CLEARANCE
 from raysrp.light.from_pixels import follow_pixels
 from raysrp.light.from_rows import follow_rows, new_beam_stack
 from raysrp.light.integrator import Effort, Integrator, follow_rays, new_ray_queue
-from raysrp.light.optics import DIFFUSE, Optics
+from raysrp.light.optics import Optics
 from raysrp.light.pixels import Bands, PixelArray, fit_pixel_array
 from raysrp.light.sampler import Sample
 from raysrp.light.scene import Pose, Scene
 from raysrp.light.strips import strips_of
+from raysrp.physics.surface_law import SCATTERED
 
 # Each of these figures sits in a flat optimum of time at equal error.
 ASPECTS = {"scan": math.inf, "raster": 3.4, "embree": 1.0}  # samples along a row, for each pixel's width
@@ -78,7 +79,7 @@ class Sunlight:
 def _effort(scene: Scene, optics: Optics, settings: Settings, table: DiffuseTable) -> Effort:
     assert settings.pixel and settings.reflection_stride
     area, component = (settings.pixel * settings.reflection_stride) ** 2, settings.component
-    albedo = float(np.average(optics.albedo[:, DIFFUSE], weights=scene.area_by_side))
+    albedo = float(np.average(optics.albedo[:, SCATTERED].sum(axis=1), weights=scene.area_by_side))
     rays = rays_per_pixel(settings)
     diffuse = area * albedo / rays if rays and albedo else math.inf
     specular = FAINTEST_SPECULAR_RAY * area

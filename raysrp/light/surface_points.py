@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from raysrp.base.arrays import Array, Vector, Vectors
-from raysrp.light.ray_cast import patches_met
 from raysrp.light.scene import Pose, Scene
+from raysrp.light.shadows import light_reaching
 
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -62,12 +62,10 @@ def posed(points: Points, scene: Scene, pose: Pose) -> Points:
     return points._replace(positions=positions, normals=normals)
 
 
-def lit_fractions(points: Points, scene: Scene, pose: Pose, source: Vector) -> Array:
-    """The cosine of incidence at each point, which is in that pose already; or zero in shadow."""
-    cosines = points.normals @ source
-    facing = np.flatnonzero(cosines > 1e-9)
-    origins = points.positions[facing] + 1.01 * scene.facets.reach * source
-    met = patches_met(pose.bvh, pose.facets, origins, -source)
-    lit, fractions = facing[met == scene.facets.patch[points.triangles[facing]]], np.zeros(len(cosines))
-    fractions[lit] = cosines[lit]
+def lit_fractions(points: Points, pose: Pose, transmittances: Array, source: Vector) -> Array:
+    """How much of the source each point sees, which is in that pose already. It is zero if facing away."""
+    facing, fractions = np.flatnonzero(points.normals @ source > 1e-9), np.zeros(len(points.areas))
+    origins = points.positions[facing] + 1.01 * pose.facets.reach * source
+    patches = pose.facets.patch[points.triangles[facing]]
+    fractions[facing] = light_reaching(pose, transmittances, origins, -source, patches)
     return fractions

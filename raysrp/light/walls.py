@@ -13,8 +13,9 @@ import math
 
 import numpy as np
 
-from raysrp.light.optics import Optics
+from raysrp.light.optics import KINDS, LAMBERTIAN, Optics
 from raysrp.physics.gas import PIVOT, reduced_speeds
+from raysrp.physics.surface_law import DIFFUSE, LOBES, NO_COVER, SPECULAR, THROUGH, absorbed
 from raysrp.spacecraft.materials import wall_of
 from raysrp.spacecraft.surface import Surface
 
@@ -22,14 +23,20 @@ PARTLY_ACCOMMODATED = 6  # reduced speeds
 
 
 def optics_for_gas(surface: Surface) -> Optics:
-    specular, accommodation, temperature = np.array([wall_of(one) for one in surface.materials]).T[..., None]
+    walls = [wall_of(one) for one in surface.materials]
+    specular, through, accommodation, temperature = (
+        np.array([[wall[key]] for wall in walls])
+        for key in ("specular", "transmittance", "accommodation", "temperature")
+    )
     reduced = reduced_speeds(2 if (accommodation == 1).all() else PARTLY_ACCOMMODATED)
     kept = np.sqrt((1 - accommodation) * 9 * math.pi / 32)
     gained = np.sqrt(accommodation * temperature * 9 * math.pi / 16) * (1 - reduced) / PIVOT
-    fractions = np.zeros((len(specular), 1, 1 + len(reduced), 6))
-    fractions[:, 0, :, 0] = specular
-    fractions[:, 0, 0, 1:3] = 1 - specular
-    fractions[:, 0, 1:, 1:3] = ((1 - specular) * kept)[..., None]
-    fractions[:, 0, 1:, 4:6] = ((1 - specular) * gained)[..., None]
-    bases, albedo = np.zeros(1 + len(reduced), int), np.hstack([specular, 1 - specular])
-    return Optics(fractions, bases, np.append(1.0, reduced), albedo, in_quadrature=True)
+    diffuse = absorbed(specular, 0.0, through).clip(0)  # no molecule stays
+    fractions = np.zeros((len(walls), 1, 1 + len(reduced), 2, KINDS))
+    own, extra = fractions[:, 0, :, 0], fractions[:, 0, :, 1]
+    own[..., SPECULAR], own[..., THROUGH], own[:, :1, DIFFUSE] = specular, through, diffuse
+    own[:, 1:, DIFFUSE], extra[:, 1:, DIFFUSE] = diffuse * kept, diffuse * gained
+    fractions[..., LAMBERTIAN] = fractions[..., DIFFUSE]
+    indices, bases = np.full(len(walls), NO_COVER), np.zeros(1 + len(reduced), int)
+    albedo = own[:, 0, :LOBES].copy()
+    return Optics(fractions, indices, bases, np.append(1.0, reduced), albedo, 0 * albedo, in_quadrature=True)

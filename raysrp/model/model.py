@@ -211,7 +211,9 @@ class Model(Pictured):
     def optics(self) -> dict[str, float]:
         """The coefficients that it has sensitivities to, by names such as "cells.specular". Else empty."""
         optics = self._record.optics
-        return dict(zip(optics.parameters, optics.values.ravel().tolist(), strict=True)) if optics else {}
+        return (
+            dict(zip(optics.parameters, optics.values[optics.places].tolist(), strict=True)) if optics else {}
+        )
 
     @property
     def tuning(self) -> dict[str, Any]:

@@ -46,7 +46,7 @@ def fit_drag(
     assert isinstance(fitted.series, Harmonics | Jointed)
     bases = [whole.components[0].basis for whole in bodies]
     faces = [
-        np.column_stack([one.faces.areas, one.faces.normals])
+        np.column_stack([one.faces.areas * one.faces.solid, one.faces.normals])
         for one in bases
         if isinstance(one, OverFlatFaces)
     ]

@@ -16,8 +16,9 @@ from raysrp.base.arrays import Array, Rows, Vector, Vectors
 from raysrp.base.channels import Channels
 from raysrp.base.directions import axes_about, unit
 from raysrp.light.loads import Tracer
-from raysrp.light.optics import LAMBERTIAN, SPECULAR
+from raysrp.light.optics import LAMBERTIAN, transmittances_of
 from raysrp.light.surface_points import lit_fractions, points_on
+from raysrp.physics.surface_law import SPECULAR, force_weights
 from raysrp.series.harmonics import Harmonics
 from raysrp.series.legendre import cut_ramp
 from raysrp.series.spectral import OnSphere
@@ -32,6 +33,7 @@ class FlatFaces(NamedTuple):
     areas: Array  # that a grazing beam reaches, on average
     normals: Vectors
     centres: Vectors  # from the centre of mass
+    solid: Array  # the fraction of the molecules that each stops
     arriving: Array  # (speeds)
     specular: Array  # (faces, speeds)
     lambertian: Array
@@ -40,7 +42,9 @@ class FlatFaces(NamedTuple):
         """As the tracer's force, torque and area. `ramp` stands in for max(cosine, 0) to a power."""
         cosines = flow @ self.normals.T
         lit, twice = (self.areas * (ramp(cosines, k) if ramp else cosines.clip(0) ** k) for k in (1, 2))
-        stopped, moments = self.arriving - self.specular, np.cross(self.centres, self.normals)
+        stopped = np.outer(self.solid, self.arriving)
+        along, mirrored, scattered = force_weights(stopped, self.specular, self.lambertian)
+        moments = np.cross(self.centres, self.normals)
 
         def weighted(vectors: Vectors, *terms: tuple[Array, Array]) -> Array:
             each = (
@@ -49,11 +53,11 @@ class FlatFaces(NamedTuple):
             )
             return sum(each, np.zeros(3))
 
-        recoil = (lit, 2 / 3 * self.lambertian), (twice, 2 * self.specular)
-        force = (lit @ stopped)[..., None] * flow[:, None] + weighted(self.normals, *recoil)
-        torque = np.cross(weighted(self.centres, (lit, stopped)), flow[:, None]) + weighted(moments, *recoil)
+        recoil = (lit, scattered), (twice, mirrored)
+        force = (lit @ along)[..., None] * flow[:, None] + weighted(self.normals, *recoil)
+        torque = np.cross(weighted(self.centres, (lit, along)), flow[:, None]) + weighted(moments, *recoil)
         return np.column_stack(
-            [-force.reshape(len(flow), -1), -torque.reshape(len(flow), -1), lit.sum(axis=1)]
+            [-force.reshape(len(flow), -1), -torque.reshape(len(flow), -1), lit @ self.solid]
         )
 
 
@@ -91,12 +95,12 @@ def _flat_faces_of(tracer: Tracer, centre_of_mass: Vector) -> FlatFaces:
     sides = scene.facets.sides[points.triangles, points.sides]
     keys = np.column_stack([np.rint(300 * points.normals + 0.1), sides]).astype(int)
     _, first, faces = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    sizes, rows = np.bincount(faces.ravel(), points.areas), []
+    sizes, rows, through = np.bincount(faces.ravel(), points.areas), [], transmittances_of(tracer.optics)
     chosen = [k for k in np.argsort(-sizes)[:MOST_FACES] if sizes[k] > SMALLEST * areas.sum()]
     for face in chosen:
         own = np.flatnonzero(faces.ravel() == face)
         some, normal = points.take(own[:: 1 + len(own) // _POINTS_A_FACE]), points.normals[first[face]]
-        lit = sum(lit_fractions(some, scene, scene.at_rest, one) > 0 for one in _grazing(normal)) / _AZIMUTHS
+        lit = sum(lit_fractions(some, scene.at_rest, through, one) for one in _grazing(normal)) / _AZIMUTHS
         weights = lit * some.areas / some.areas.sum()
         # The mean of all the points, where a face is open, and else nearer the open ones.
         centre = np.average(points.positions[own], 0, points.areas[own])
@@ -104,8 +108,12 @@ def _flat_faces_of(tracer: Tracer, centre_of_mass: Vector) -> FlatFaces:
         rows.append([sizes[face] * weights.sum(), *normal, *centre + scene.centre - centre_of_mass])
     table, arriving = np.reshape(rows, (-1, 7)), tracer.optics.sunlight[1:]
     walls = tracer.optics.fractions[sides[first[chosen]], 0, 1:]
-    leaving = (np.hypot(walls[..., kind] * arriving, walls[..., 3 + kind]) for kind in (SPECULAR, LAMBERTIAN))
-    return FlatFaces(table[:, 0], table[:, 1:4], table[:, 4:], arriving, *leaving)
+    leaving = (
+        np.hypot(walls[..., 0, kind] * arriving, walls[..., 1, kind]) for kind in (SPECULAR, LAMBERTIAN)
+    )
+    return FlatFaces(
+        table[:, 0], table[:, 1:4], table[:, 4:], 1 - through[sides[first[chosen]]], arriving, *leaving
+    )
 
 
 def _grazing(normal: Vector) -> Vectors:

@@ -15,12 +15,12 @@ from raysrp.light.scene import Scene, scene_of
 from raysrp.light.surface_points import Points, points_on
 from raysrp.physics.linkage import Linkage
 from raysrp.pipeline.exposure_tables import Poses, exposure_table, light_on, spread_poses
-from raysrp.pipeline.optics_table import optics_table
 from raysrp.record.exposure_table import ExposureTable
 from raysrp.record.heat_stores import HeatStores
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.spacecraft.joints import link_of
-from raysrp.spacecraft.materials import Material
+from raysrp.spacecraft.materials import Material, cover_index
+from raysrp.spacecraft.optics_table import optics_table
 from raysrp.spacecraft.plate_list import Plate
 from raysrp.spacecraft.surface import Surface
 
@@ -58,13 +58,16 @@ def heat_stores_of(
     means = np.transpose([np.bincount(faces, points.areas * column) / areas for column in shapes.T])
     sides, fronts = surface.sides[points.triangles, points.sides][first], slice(len(first) - len(backs))
     divisions = DIVISIONS if len(for_sunlight.angles) == 1 else DIVISIONS // 2
+    indices = np.array([cover_index(surface.materials[side]) for side in sides])
     return _stores(
         [(surface.material_names[side], surface.materials[side]) for side in sides],
         np.column_stack([links[first], areas, means])[fronts],
         backs,
         linkage,
-        exposure_table(points, faces, scene, for_sunlight, divisions),
-        exposure_table(points, faces, scene, for_others, DIVISIONS // 4) if len(moving) > len(free) else None,
+        exposure_table(points, faces, indices, scene, for_sunlight, divisions),
+        exposure_table(points, faces, indices, scene, for_others, DIVISIONS // 4)
+        if len(moving) > len(free)
+        else None,
     )
 
 
@@ -101,6 +104,7 @@ def _stores(
         names=optics.names,
         absorptances=optics.absorptances(optics.values),
         emissivities=optics.emissivities,
+        indices=np.array([cover_index(one) for one in named.values()]),
         capacities=np.array([name in fronts and fronts[name].heat_capacity for name in named], float),
         materials=np.array([optics.names.index(name) for name, _ in materials]),
         conductances=np.array([one.conductance or 0.0 for _, one in materials[: len(rows)]]),
@@ -139,7 +143,7 @@ def _trial_light(points: Points, scene: Scene, *each: Poses) -> Array:
     for k, poses in enumerate(each):
         sources = spread_on_sphere(_TRIAL_DIRECTIONS, k / len(each))
         angles = poses.take(np.arange(len(sources)) % len(poses.angles))
-        trials += [lit for lit, _ in light_on(points, scene, sources, angles)]
+        trials += [lit * cosines for lit, cosines in light_on(points, scene, sources, angles)]
     light, exposed = np.transpose(trials), np.zeros((len(scene.faces), 2), bool)
     np.logical_or.at(exposed, (points.triangles, points.sides), light.any(axis=1))
     return light * once_each(scene, exposed)[points.triangles, points.sides, None]

@@ -8,9 +8,10 @@ from raysrp.base.arrays import Array
 from raysrp.base.constants import IRRADIANCE
 from raysrp.base.settings import Settings
 from raysrp.light.exposure import exposed_areas
-from raysrp.light.optics import optics_of
+from raysrp.light.optics import LAMBERTIAN, optics_of
 from raysrp.light.scene import scene_of
 from raysrp.physics.hinge import Hinge
+from raysrp.physics.surface_law import SPECULAR, THROUGH
 from raysrp.series.plates import Plates
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 
@@ -35,9 +36,11 @@ def derive_plates(craft: Spacecraft, settings: Settings) -> tuple[Plates | None,
     exposed = exposed_areas(craft, RAYS_FOR_A_MODEL if settings.basis == "plates" else RAYS_TO_COMPARE)
     triangles, sides = np.nonzero(exposed)
     normals = np.where(sides[:, None], -1, 1) * surface.normals[triangles]
-    fractions = optics_of(surface, ["visible"], IRRADIANCE).fractions[:, -1, 0, [0, 2]]
+    traced = optics_of(surface, ["visible"], IRRADIANCE)
+    fractions = traced.fractions[:, -1, 0, 0][:, [SPECULAR, LAMBERTIAN, THROUGH]]
     materials = [settings.sensitivities * surface.optics_names.index(name) for name in surface.material_names]
-    optics, optics_index = np.unique(np.column_stack([fractions, materials]), axis=0, return_inverse=True)
+    by_side = np.column_stack([fractions, traced.indices, materials])
+    optics, optics_index = np.unique(by_side, axis=0, return_inverse=True)
     kinds = scene.body_of[triangles] * len(optics) + optics_index.ravel()[surface.sides[triangles, sides]]
     # A finely curved mesh has a normal for each face, so bins widen until the plates are few enough.
     for bins in (4096, 512, 64, 32, 16, 8, 4, 2):
@@ -53,5 +56,7 @@ def derive_plates(craft: Spacecraft, settings: Settings) -> tuple[Plates | None,
     body, optic = np.divmod(kinds[first], len(optics))
     centre = sums[:, 3:] / np.bincount(plate, areas)[:, None]
     hinges = [replace(hinge, pivot=hinge.pivot - craft.center_of_mass) for hinge in hinges]
-    table = np.column_stack([area, sums[:, :3] / area, optics[optic, :2], centre, body - 1])
-    return Plates(table, hinges), optics[optic, 2]
+    table = np.column_stack(
+        [area, sums[:, :3] / area, optics[optic, :2], centre, body - 1, optics[optic, 2:4]]
+    )
+    return Plates(table, hinges), optics[optic, 4]

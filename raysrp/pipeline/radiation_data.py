@@ -9,18 +9,16 @@ from raysrp.base.constants import IRRADIANCE
 from raysrp.base.errors import RaysrpError
 from raysrp.base.settings import Settings
 from raysrp.light.emission import Emission
-from raysrp.light.loads import Tracer
-from raysrp.light.optics import with_changed_specular
 from raysrp.light.scene import scene_of
 from raysrp.pipeline.apart import Apart
+from raysrp.pipeline.curvature import measured_optics
 from raysrp.pipeline.fitter import Fitted
 from raysrp.pipeline.goals import blurred_goal, moving_joints, outside_a_region
 from raysrp.pipeline.heat_stores import heat_stores_of
 from raysrp.pipeline.jointed import fit_jointed
-from raysrp.pipeline.optics_table import optics_table
 from raysrp.record.accuracy import load_differences, measure
 from raysrp.record.errors import Figures
-from raysrp.record.parameters import Emitters, MaterialOptics
+from raysrp.record.parameters import Emitters
 from raysrp.record.record import Checks, Record
 from raysrp.series.jointed import Jointed
 from raysrp.spacecraft.craft import Spacecraft, surface_of
@@ -28,7 +26,6 @@ from raysrp.spacecraft.surface import Surface
 from raysrp.sweep.runner import Sweep
 
 MOST_SECONDS_UNASKED = 200.0  # of the cost's formula, for a series that the user may never need
-SPECULAR_CHANGE, CHANGED_DIRECTIONS, CHANGED_PIXELS_ACROSS = 0.2, 12, 400
 
 
 def with_scope(craft: Spacecraft, settings: Settings) -> Settings:
@@ -76,7 +73,7 @@ def add_radiation_data(sweep: Sweep, settings: Settings, record: Record, of_plat
                 record, errors=replace(record.errors, emitters=emitter_errors(emitters, craft, settings))
             )
     if settings.sensitivities:
-        record = replace(record, optics=replace(_measured(sweep, craft, record), of_plates=of_plates))
+        record = replace(record, optics=replace(measured_optics(sweep, record), of_plates=of_plates))
     return replace(record, heat=heat_stores_of(craft, settings.free))
 
 
@@ -120,37 +117,4 @@ def emitters_of(craft: Spacecraft, settings: Settings) -> Emitters:
     loads[:, 3:] -= np.cross(craft.center_of_mass - scene.centre, loads[:, :3])
     return Emitters(
         [one.name for one in surface.emitters], np.array([one.power for one in surface.emitters]), loads
-    )
-
-
-def _optics_of(surface: Surface) -> MaterialOptics:
-    materials = {name: surface.materials[surface.material_names.index(name)] for name in surface.optics_names}
-    return optics_table(materials, [*filter(surface.conducts, materials)])
-
-
-def _measured(sweep: Sweep, craft: Spacecraft, record: Record) -> MaterialOptics:
-    """With the error of a first-order change, from tracing one."""
-    optics, moved = _optics_of(surface_of(craft)), with_changed_specular(surface_of(craft), SPECULAR_CHANGE)
-    assert record.checks
-    changed = _optics_of(moved).values
-    size = np.abs(changed - optics.values).max()
-    if not size or not (record.settings["reflections"] or optics.conducts.any()):
-        return optics
-    some = record.checks.one.take(
-        np.random.default_rng(0).permutation(len(record.checks.one.suns))[:CHANGED_DIRECTIONS]
-    )
-    settings = Settings.among(record.settings).only_tracing()
-    if record.has_noisy_checks:  # its checks are too noisy for a difference
-        settings = replace(
-            settings,
-            pixel=min(record.settings["pixel"], scene_of(craft).breadth / CHANGED_PIXELS_ACROSS),
-            diffuse_density=1.0,
-        )
-        some = sweep.samples(Tracer(craft, settings), some.suns, some.angles)
-    change = optics.coordinates(changed)[0] - optics.coordinates(optics.values)[0]
-    predicted = some["force"] + change @ some["force_by_optics"].reshape(len(some.suns), -1, 3)
-    tracer = Tracer(craft, settings, moved)
-    truth = tracer.trace(some.suns if some.angles is None else np.hstack([some.suns, some.angles]))[:, :3]
-    return replace(
-        optics, curvature=float(np.linalg.norm(predicted - truth) / np.linalg.norm(truth) / size**2)
     )

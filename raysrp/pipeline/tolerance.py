@@ -35,7 +35,7 @@ def fit_sunlight(sweep: Sweep, settings: Settings, record: Record) -> tuple[Seri
     """The series, its record, and the cause to name if it has missed a tolerance."""
     joints = free_joints(surface_of(sweep.craft).linkage, settings.free)
     # A beam's force jumps where it meets a part. No degree holds that, so none is raised for it.
-    has_beam = any(one.is_beam for one in surface_of(sweep.craft).emitters)
+    has_beam = any(one.pattern == "beam" for one in surface_of(sweep.craft).emitters)
     rigid = asked_goal(replace(settings, emitters=settings.emitters and not has_beam))
     goal = goal_or_default(settings, len(joints)) if joints else rigid
     if settings.chosen_degree is not None:

@@ -17,9 +17,9 @@ from raysrp.physics.hinge import Hinge
 from raysrp.pipeline.heat_stores import heat_stores_of_plates
 from raysrp.record.record import new_record
 from raysrp.series.cannonball import Cannonball
-from raysrp.series.plates import Plates
+from raysrp.series.plates import Plates, optics_columns
 from raysrp.spacecraft.joints import fixed_pose, tracking_hinge
-from raysrp.spacecraft.materials import lambertian_fraction
+from raysrp.spacecraft.materials import cover_index, lobe_fractions
 from raysrp.spacecraft.plate_list import Plate, read_plate_list
 from raysrp.spacecraft.strict_toml import parse_toml
 
@@ -86,8 +86,9 @@ def plate_model(
             hinges.append(replace(hinge, pivot=hinge.pivot - record.center_of_mass))
         normal = rotation @ checks.direction("normal", plate.normal)
         centre = rotation @ np.array(plate.center, float) + shift - record.center_of_mass
-        optics = plate.material.specular, lambertian_fraction(plate.material)
-        rows.append([plate.area, *normal, *optics, *centre, len(hinges) - 1 if hinge else -1])
+        *optics, through = optics_columns(lobe_fractions(plate.material))
+        further = through, cover_index(plate.material)
+        rows.append([plate.area, *normal, *optics, *centre, len(hinges) - 1 if hinge else -1, *further])
     heat = heat_stores_of_plates(_material_names(plates, text), plates)
     return Model(Plates(np.array(rows), hinges), replace(record, heat=heat))
 

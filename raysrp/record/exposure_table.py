@@ -1,7 +1,7 @@
 """How much light from any direction reaches each face of a spacecraft, with its shadows, in any pose.
 
-A face gets the cosine of its mean normal, which is exact for a bare plate. A table adds the rest, which is
-mostly shadow. Its knots lie evenly on an octahedron, for each of a few poses.
+A face gets the cosine of its mean normal, less what any cover glass mirrors. That is exact for a bare plate.
+A table adds the rest, which is mostly shadow. Its knots lie evenly on an octahedron, for each of a few poses.
 """
 
 import math
@@ -14,6 +14,7 @@ import numpy as np
 from raysrp.base.arrays import Array, Vectors
 from raysrp.base.compiled import allocating_kernel, helper
 from raysrp.base.vec3 import Vec3, dot, vec3_at
+from raysrp.physics.surface_law import cover_factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +26,20 @@ class ExposureTable:
     def irradiance(
         self,
         normals: Vectors,
+        indices: Array,
         links: Array,
         angles: Mapping[str, Array],
         directions: Array,
         fluxes: Array,
     ) -> Array:
-        """Shape (n, faces), of sources with `fluxes` (n, k).
+        """Shape (n, faces), of sources with `fluxes` (n, k). The `indices` are refractive.
 
         `directions` (links + 1, n · k, 3) point to them as each link sees them, and lastly as the bus does.
         """
         pose = np.array([angles[name] for name in self.joints]) if self.joints else _NO_ANGLES
-        return _irradiance(self.values, self._numbers, self.poses, pose, normals, links, directions, fluxes)
+        return _irradiance(
+            self.values, self._numbers, self.poses, pose, normals, indices, links, directions, fluxes
+        )
 
     @cached_property
     def _numbers(self) -> Array:
@@ -68,11 +72,12 @@ def _irradiance(
     poses: Array,
     angles: Array,
     normals: Vectors,
+    indices: Array,
     links: Array,
     directions: Array,
     fluxes: Array,
 ) -> Array:
-    """Σ flux · (max(normal · direction, 0) + table), in the unit of the fluxes."""
+    """Σ flux · (the light that enters + table), in the unit of the fluxes."""
     total, weights = np.zeros((len(fluxes), len(normals))), np.ones(len(poses))
     for n in range(len(fluxes)):
         row, is_posed = total[n], len(poses) == 1
@@ -85,7 +90,7 @@ def _irradiance(
                 _weigh_poses(poses, angles, n, weights)
             for face in range(len(row)):
                 cosine = dot(vec3_at(normals, face), vec3_at(directions[links[face]], source))
-                row[face] += flux * max(cosine, 0.0)
+                row[face] += flux * _entering(cosine, indices[face])
             (a, b, c), (on_a, on_b, on_c) = _corners(numbers, vec3_at(directions[-1], source))
             for pose in range(len(poses)):
                 if weights[pose] > 0:
@@ -97,6 +102,17 @@ def _irradiance(
         for face in range(len(row)):
             row[face] = max(row[face], 0.0)
     return total
+
+
+@helper
+def _entering(cosine: float, index: float) -> float:
+    return cosine * cover_factor(cosine, index) if cosine > 0 else 0.0
+
+
+@allocating_kernel
+def entering(cosines: Array, indices: Array) -> Array:
+    """The light that enters each face, over what would if it faced the source."""
+    return np.array([_entering(cosines[k], indices[k]) for k in range(len(cosines))])
 
 
 @helper

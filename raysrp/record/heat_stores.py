@@ -6,8 +6,9 @@ import numpy as np
 
 from raysrp.base.arrays import Array, Vectors
 from raysrp.physics.linkage import Linkage
+from raysrp.physics.material_optics import MaterialOptics
+from raysrp.physics.surface_law import NO_COVER
 from raysrp.record.exposure_table import ExposureTable
-from raysrp.record.parameters import MaterialOptics
 
 # Factors on a capacity, between which a tuning interpolates the force: Chebyshev's nodes in the logarithm.
 CAPACITY_LADDER = 20.0 ** -np.cos(np.pi * np.arange(13) / 12)
@@ -23,6 +24,7 @@ class HeatStores:
     names: list[str]  # of the materials
     absorptances: Array  # (materials, 2): the fractions of sunlight and of infrared that go into a store
     emissivities: Array
+    indices: Array  # refractive
     capacities: Array  # J/m²/K; zero for a material that only lies behind one that has a capacity
     materials: Array  # of each face; a store has the capacity of its front's
     conductances: Array  # of each store, in W/m²/K, or zero
@@ -46,6 +48,10 @@ class HeatStores:
         return self.materials[: len(self.areas)]
 
     @property
+    def has_covers(self) -> bool:
+        return bool((self.indices != NO_COVER).any())
+
+    @property
     def capacity_by_name(self) -> dict[str, float]:
         return {
             name: value for name, value in zip(self.names, self.capacities.tolist(), strict=True) if value
@@ -55,4 +61,8 @@ class HeatStores:
         """Materials that `optics` does not name stay as they are."""
         changed = dict(zip(optics.names, optics.absorptances(values), strict=True))
         rows = [changed.get(name, own) for name, own in zip(self.names, self.absorptances, strict=True)]
-        return replace(self, absorptances=np.array(rows))
+        opened = dict(
+            zip(optics.names, (optics.absorbed(optics.values) - optics.absorbed(values))[:, 1], strict=True)
+        )
+        emissivities = self.emissivities - [opened.get(name, 0.0) for name in self.names]
+        return replace(self, absorptances=np.array(rows), emissivities=emissivities)

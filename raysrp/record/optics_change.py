@@ -10,8 +10,9 @@ from raysrp.base import checks
 from raysrp.base.arrays import Array, Matrix
 from raysrp.base.channels import Channels, Samples
 from raysrp.base.errors import RaysrpError, suggest, warn
+from raysrp.physics.material_optics import REEMIT, MaterialOptics
+from raysrp.physics.surface_law import force_weights
 from raysrp.record.accuracy import measure_errors
-from raysrp.record.parameters import MaterialOptics
 from raysrp.record.record import Record
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.cannonball import Cannonball
@@ -20,6 +21,7 @@ from raysrp.series.jointed import Jointed
 from raysrp.series.plates import Plates
 
 TOLERATED = 1e-3  # relative RMS force error of a change
+_GIVE_TRANSMITTANCE = "Give that material a transmittance, or a sigma for one, and build again."
 
 
 def sensitive_optics(record: Record) -> MaterialOptics:
@@ -34,19 +36,24 @@ def changed_values(optics: MaterialOptics, wanted: Any) -> Array:
     if not isinstance(wanted, Mapping):
         raise RaysrpError(f'optics must be a dict such as {{"cells.specular": 0.2}}, not {wanted!r:.60}.')
     values, names = optics.values.copy(), optics.parameters
+    flat = values[optics.places]
     for name, value in wanted.items():
         if name not in names:
-            raise RaysrpError(f"this model has no coefficient {name!r}. {suggest(str(name), names)}")
-        values.flat[names.index(name)] = checks.number(name, value, 0, 1)
-    for name, row, efficiency, conducts, before in zip(
-        optics.names, values, optics.efficiencies, optics.conducts, optics.values, strict=True
-    ):
-        if row[0] + row[1] + efficiency > 1 + 1e-9:
-            raise RaysrpError(
-                f"{name!r} would give away {row[0] + row[1] + efficiency:g} of the light that it gets. Keep "
-                "that at or below 1."
+            is_opaque = str(name).removesuffix(".transmittance") in optics.names
+            remedy = (
+                _GIVE_TRANSMITTANCE if is_opaque and name not in optics.names else suggest(str(name), names)
             )
-        if conducts and row[2] != before[2]:
+            raise RaysrpError(f"this model has no coefficient {name!r}. {remedy}")
+        flat[names.index(name)] = checks.number(name, value, 0, 1)
+    values[optics.places] = flat
+    for row, name in enumerate(optics.names):
+        for light, left in zip(("light", "infrared"), optics.absorbed(values)[row], strict=True):
+            if left < -1e-9:
+                raise RaysrpError(
+                    f"{name!r} would give away {1 - left:g} of the {light} that it gets. Keep that at or "
+                    "below 1."
+                )
+        if optics.conducts[row] and values[row, REEMIT] != optics.values[row, REEMIT]:
             raise RaysrpError(f"{name!r} conducts heat, so it has no reemit to change.")
     return values
 
@@ -72,13 +79,7 @@ def change_optics(series: Series, record: Record, values: Array) -> tuple[Series
         heat=record.heat and record.heat.with_optics(optics, values),
         optics=replace(optics, values=values),
     )
-    # A wrong second-order term needs a specular reflection at the first hit, and any change at the next.
-    moved = np.abs(optics.coordinates(values)[0] - optics.coordinates(optics.traced)[0])
-    error = float(
-        optics.curvature
-        * moved.max()
-        * (moved if record.settings.get("diffuse_rays") or optics.conducts.any() else moved[::2]).max()
-    )
+    error = optics.error_of_change(values, bool(record.settings.get("diffuse_rays")))
     return series, replace(record, errors=replace(measure_errors(series, record), change=error))
 
 
@@ -95,18 +96,16 @@ def _mixer(channels: Channels, changes: list[Array]) -> Matrix:
     matrix = np.eye(channels.width)
     for name, columns in channels.columns.items():
         if name.endswith("_by_optics"):
-            change = changes[name.startswith("infrared_")]
-            matrix[channels.columns[name.removesuffix("_by_optics")], columns] = np.kron(change, np.eye(3))
+            change, changed = changes[name.startswith("infrared_")], name.removesuffix("_by_optics")
+            matrix[channels.columns[changed], columns] = np.kron(change, np.eye(channels.widths[changed]))
     return matrix
 
 
 def _mixed(series: Any, optics: MaterialOptics, changes: list[Array]) -> Any:
     if isinstance(series, Plates):
-        table = series.table.copy()
-        table[:, 4:6] += changes[0].reshape(-1, 2)[optics.of_plates.astype(int)]
-        return Plates(table, series.hinges)
+        return series.with_changed(optics.change_of_lobes(changes[0])[optics.of_plates.astype(int)])
     if isinstance(series, Cannonball):  # as a plate that faces the Sun
-        return replace(series, reflectivity=series.reflectivity + changes[0] @ [1, 2 / 3])
+        return replace(series, reflectivity=series.reflectivity + sum(force_weights(0, *changes[0])))
     matrix = _mixer(series.channels, changes)
     if isinstance(series, Adaptive):
         return Adaptive(series.tree, series.knot_values @ matrix.T, series.channels)
@@ -123,14 +122,14 @@ def by_optics(series: Series, record: Record, channel: str, evaluate: Callable[[
         values = evaluate(series, derivative)
         return values.reshape(len(values), *series.channels[derivative].shape)
     optics, here = sensitive_optics(record), evaluate(series, channel)  # plates and cannonballs are linear
-    steps = np.eye(2 * len(optics.names))
+    steps = np.eye(optics.coordinate_count)
     return np.stack([evaluate(_mixed(series, optics, [step]), channel) - here for step in steps], axis=1)
 
 
 def covariance_of(record: Record) -> Matrix | None:
     """Of the coefficients: a tuning's, else from each `sigma`. None if there is neither."""
     optics = sensitive_optics(record)
-    names, sigmas = optics.parameters, optics.sigmas.ravel()
+    names, sigmas = optics.parameters, optics.sigmas[optics.places]
     covariance = np.diag(np.nan_to_num(sigmas) ** 2)
     if record.tuning:
         own = [k for k, name in enumerate(record.tuning.parameters) if name in names]
@@ -146,8 +145,9 @@ def uncertainties(record: Record, quantity: str = "force") -> dict[str, float]:
     traced = record.checks.one
     partials = record.optics.chained(traced.channels.shaped(f"{quantity}_by_optics", traced.values))
     parts = np.einsum("npk,nqk->pq", partials, partials) * covariance / ((traced[quantity] ** 2).sum() or 1)
+    owners = record.optics.places[0]
     found = {
-        name: parts[3 * k : 3 * k + 3, 3 * k : 3 * k + 3].sum() for k, name in enumerate(record.optics.names)
+        name: parts[np.ix_(owners == k, owners == k)].sum() for k, name in enumerate(record.optics.names)
     }
     return {
         name: float(np.sqrt(max(part, 0)))

@@ -14,9 +14,10 @@ from raysrp.base.constants import IRRADIANCE, SPEED_OF_LIGHT
 from raysrp.base.errors import RaysrpError
 from raysrp.base.region import Region
 from raysrp.physics.linkage import Linkage
+from raysrp.physics.material_optics import MaterialOptics
 from raysrp.record.errors import Errors
 from raysrp.record.heat_stores import HeatStores
-from raysrp.record.parameters import Emitters, MaterialOptics, Tuning
+from raysrp.record.parameters import Emitters, Tuning
 from raysrp.record.preview import Preview
 from raysrp.series.drag import DragSeries
 from raysrp.series.jointed import Jointed

@@ -10,8 +10,8 @@ import numpy as np
 
 from raysrp.base.arrays import Array
 from raysrp.model.model import Model, contents
+from raysrp.physics.material_optics import COEFFICIENTS
 from raysrp.record.optics_change import covariance_of
-from raysrp.record.parameters import COEFFICIENTS
 from raysrp.record.preview import STEPS
 from raysrp.record.record import Design, Finish, Record
 from raysrp.report.canvas import AXIS_COLOURS
@@ -88,13 +88,15 @@ def _present_values(record: Record) -> dict[str, tuple[float, float]]:
     """Each coefficient and its sigma, after any change of optics or tuning."""
     if not record.optics:
         return {}
-    values, covariance = record.optics.values.ravel(), covariance_of(record)
+    values, covariance = record.optics.values[record.optics.places], covariance_of(record)
     sigmas = np.zeros_like(values) if covariance is None else np.sqrt(covariance.diagonal().clip(0))
     return dict(zip(record.optics.parameters, zip(values, sigmas, strict=True), strict=True))
 
 
 def _coefficient(finish: Finish, key: str, present: dict[str, tuple[float, float]]) -> str:
-    traced = finish.optics[key]
+    traced = finish.optics.get(key, 0.0)  # older files have no transmittance
+    if key == "transmittance" and not traced and f"{finish.name}.{key}" not in present:
+        return ""
     value, sigma = present.get(f"{finish.name}.{key}", (traced, (finish.optics["sigma"] or {}).get(key)))
     text = f"{value:.4g}" + (f" ± {sigma:.2g}" if sigma else "")
     return text if f"{value:.4g}" == f"{traced:.4g}" else f"{text} (traced at {traced:.4g})"
@@ -105,6 +107,10 @@ def _further(optics: dict[str, Any]) -> dict[str, str]:
     return {
         "Infrared specular": f"{infrared['specular']:g}" if infrared else "",
         "Infrared diffuse": f"{infrared['diffuse']:g}" if infrared else "",
+        "Infrared transmittance": f"{infrared['transmittance']:g}"
+        if "transmittance" in (infrared or {})
+        else "",
+        "Refractive index": f"{index:g}" if (index := optics.get("refractive_index")) else "",
         "Efficiency": f"{optics['efficiency']:g}" if optics["efficiency"] else "",
         "Conductance W/m²/K": f"{optics['conductance']:g}" if optics["conductance"] else "",
         "Heat capacity J/m²/K": f"{capacity:g}" if (capacity := optics.get("heat_capacity")) else "",

@@ -57,7 +57,7 @@ def from_description(text: str, folder: Path, *, mass_required: bool = True) -> 
     for label, table in table_list(document, "emitters") if "emitters" in document else ():
         with located(label):
             emitters.append(
-                Emitter(**check_keys(table, ["name", "power", "position", "direction"], ["pattern", "part"]))
+                Emitter(**check_keys(table, ["name", "power", "position"], ["direction", "pattern", "part"]))
             )
     return with_surface(
         Spacecraft(parts=parts, materials=materials, emitters=emitters, **given),

@@ -11,6 +11,8 @@ from raysrp.base.arrays import Vector
 from raysrp.base.errors import RaysrpError, suggest
 from raysrp.physics.linkage import Linkage
 
+_UP = (0, 0, 1)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Emitter:
@@ -20,18 +22,19 @@ class Emitter:
         name: Its own, among the emitters.
         power: In W.
         position, direction: Shape (3,), in the body frame with every joint at zero: where it is, in metres,
-            and where the radiation goes. The force is opposite.
-        pattern: "beam" for an antenna, or "lambertian" for a radiator.
+            and where the radiation goes. The force is opposite. An isotropic emitter needs no direction.
+        pattern: "beam" for an antenna, "lambertian" for a radiator, or "isotropic" for a source such as a
+            radioisotope generator, which pushes only by what meets the spacecraft.
         part: Names the part that it turns with.
 
     Raises:
-        RaysrpError: The power is negative, the direction is zero, or the pattern is unknown.
+        RaysrpError: The power is negative, the direction is zero or missing, or the pattern is unknown.
     """
 
     name: str
     power: float
     position: Sequence[float]
-    direction: Sequence[float]
+    direction: Sequence[float] | None = None
     pattern: str = "beam"
     part: str | None = None
 
@@ -39,8 +42,11 @@ class Emitter:
         checks.text("name", self.name)
         checks.number("power", self.power, 0)
         checks.vector("position", self.position)
-        checks.direction("direction", self.direction)
-        checks.choice("pattern", self.pattern, ("beam", "lambertian"))
+        checks.choice("pattern", self.pattern, ("beam", "lambertian", "isotropic"))
+        if self.direction is not None:
+            checks.direction("direction", self.direction)
+        elif self.pattern != "isotropic":
+            raise RaysrpError("direction must be given, unless the pattern is 'isotropic'.")
 
 
 class Placed(NamedTuple):
@@ -50,7 +56,7 @@ class Placed(NamedTuple):
     power: float
     position: Vector
     direction: Vector
-    is_beam: bool
+    pattern: str
     link: int
 
 
@@ -71,7 +77,7 @@ def place_emitters(emitters: Sequence[Emitter], parts: Sequence[str], linkage: L
         motion = linkage.at_rest()[link]
         position, direction = (
             (motion @ np.append(one.position, 1))[:3],
-            motion[:3, :3] @ checks.direction("direction", one.direction),
+            motion[:3, :3] @ checks.direction("direction", _UP if one.direction is None else one.direction),
         )
-        placed.append(Placed(one.name, float(one.power), position, direction, one.pattern == "beam", link))
+        placed.append(Placed(one.name, float(one.power), position, direction, one.pattern, link))
     return placed

@@ -58,7 +58,8 @@ def with_resolved_materials(text: str) -> str:
     )
     resolved += "\n\n# The materials above, with the values that they took from the library.\n"
     for name, table in tables.items():
-        keys = ("specular", "diffuse", "reemit", "infrared", "sigma")
+        keys: tuple[str, ...] = ("specular", "diffuse", "reemit", "infrared", "sigma")
+        keys += tuple(key for key in ("transmittance", "refractive_index") if getattr(materials[name], key))
         values = {key: getattr(materials[name], key) for key in keys} if "like" in table else {}
         values |= {key: value for key, value in table.items() if key not in (*values, "like")}
         resolved += f"\n[materials.{toml_of(name)}]\n"

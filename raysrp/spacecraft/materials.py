@@ -7,12 +7,18 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from raysrp.base import checks
+from raysrp.base.arrays import Array
 from raysrp.base.errors import RaysrpError, located, suggest, warn
+from raysrp.physics.material_optics import COEFFICIENTS
+from raysrp.physics.surface_law import NO_COVER, absorbed, fractions_of
 from raysrp.spacecraft.library_entries import ENTRIES, find_entry
 
 DEFAULT = "*"
 
-_WALL = {"specular": 0.0, "accommodation": 1.0, "temperature": 300.0}
+_WALL = {"specular": 0.0, "accommodation": 1.0, "temperature": 300.0, "transmittance": 0.0}
+_REFLECTED = ("specular", "diffuse")
+HIGHEST_INDEX = 10
+_ROUNDING = 1e-9
 _RANGES = {"temperature": (1, 5000)}  # K; all else is a fraction
 
 
@@ -21,12 +27,14 @@ class Material:
     """The optics of a surface.
 
     Attributes:
-        specular, diffuse: The fractions of the light that are reflected in each way. The rest is absorbed.
+        specular, diffuse: The fractions of the light that are reflected in each way. What is neither
+            reflected nor transmitted is absorbed.
         reemit: The fraction of absorbed light that is radiated again at once.
         back: Names the material of the side opposite the winding normal. Without it both sides are alike.
-        infrared: Its `specular` and `diffuse` fractions of a planet's heat, as a dict. Its emissivity is the
-            rest.
-        sigma: One standard deviation of any of `specular`, `diffuse` and `reemit`, as a dict.
+        infrared: Its `specular` and `diffuse` fractions of a planet's heat, as a dict. They also apply to the
+            heat that other surfaces radiate. Its emissivity is what it absorbs.
+        sigma: One standard deviation of any of `specular`, `diffuse`, `reemit` and `transmittance`, as a
+            dict.
         conductance: In W/m²/K to the back face. Absorbed heat then leaves both faces, by their emissivities.
             It excludes `reemit`.
         efficiency: The fraction of incoming sunlight that leaves as electricity.
@@ -35,6 +43,10 @@ class Material:
         gas: For drag, as a dict. The share `specular` of the molecules is mirrored (0 by default). The rest
             leave diffusely, having moved the share `accommodation` (1) of the way to the wall's
             `temperature` (300 K).
+        transmittance: The fraction of the light that passes straight on, as through a woven reflector.
+            `infrared` and `gas` take it too, unless they have a `transmittance` of their own.
+        refractive_index: Of a cover glass, which mirrors more of the sunlight as that grazes it. The
+            fractions given are then those at normal incidence.
 
     Raises:
         RaysrpError: A fraction or their sum is outside 0 to 1, or conductance or heat_capacity lacks infrared
@@ -52,39 +64,27 @@ class Material:
     efficiency: float = 0.0
     heat_capacity: float | None = None
     gas: Mapping[str, float] | None = None
+    transmittance: float = 0.0
+    refractive_index: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("specular", "diffuse", "reemit"):
+        for name in (*COEFFICIENTS, "efficiency"):
             checks.number(name, getattr(self, name), 0, 1)
-        if self.specular + self.diffuse > 1 + 1e-9:
-            raise RaysrpError(
-                f"specular + diffuse is {self.specular + self.diffuse:g}, but a surface cannot return "
-                "more light than it gets. Keep the sum at or below 1."
-            )
-        if self.back is not None:
-            checks.text("back", self.back)
-        if self.specular + self.diffuse + checks.number("efficiency", self.efficiency, 0, 1) > 1 + 1e-9:
+        _check_total(specular=self.specular, diffuse=self.diffuse, transmittance=self.transmittance)
+        if absorbed(self.specular, self.diffuse, self.transmittance, self.efficiency) < -_ROUNDING:
             raise RaysrpError(
                 "efficiency is more than the light that is absorbed. It is a fraction, such as 0.08."
             )
-        if self.infrared is not None:
-            with located("infrared"):
-                given = (
-                    {"specular": self.infrared.specular, "diffuse": self.infrared.diffuse}
-                    if isinstance(self.infrared, Material)
-                    else self.infrared
-                )
-                fractions = _Fractions.of(given, ("specular", "diffuse"), every=True)
-                object.__setattr__(self, "infrared", fractions)
-                Material(fractions["specular"], fractions["diffuse"])
-        if self.sigma is not None:
-            with located("sigma"):
-                object.__setattr__(
-                    self, "sigma", _Fractions.of(self.sigma, ("specular", "diffuse", "reemit"), every=False)
-                )
-        if self.gas is not None:
-            with located("gas"):
-                object.__setattr__(self, "gas", _Fractions.of(self.gas, tuple(_WALL), every=False))
+        if self.back is not None:
+            checks.text("back", self.back)
+        if self.refractive_index is not None:
+            checks.number("refractive_index", self.refractive_index, NO_COVER, HIGHEST_INDEX)
+        if isinstance(given := self.infrared, Material):
+            keys = [*_REFLECTED, *["transmittance"] * bool(given.transmittance)]
+            object.__setattr__(self, "infrared", {key: getattr(given, key) for key in keys})
+        self._keep_table("infrared", (*_REFLECTED, "transmittance"), _REFLECTED)
+        self._keep_table("sigma", COEFFICIENTS)
+        self._keep_table("gas", tuple(_WALL))
         if self.conductance is not None:
             checks.positive("conductance", self.conductance)
             if self.reemit:
@@ -99,6 +99,19 @@ class Material:
                 raise RaysrpError(
                     "a surface that reflects all infrared cannot radiate the heat that it stores."
                 )
+
+    def _keep_table(self, name: str, keys: tuple[str, ...], required: tuple[str, ...] = ()) -> None:
+        if getattr(self, name) is None:
+            return
+        with located(name):
+            object.__setattr__(self, name, table := _Fractions.of(getattr(self, name), keys, required))
+            if name != "sigma":
+                own = {key: table[key] for key in (*_REFLECTED, "transmittance") if key in table}
+                remedy = f", or give {name} a transmittance of its own" * (
+                    self.transmittance > 0 and "transmittance" not in own
+                )
+                own.setdefault("transmittance", self.transmittance)
+                _check_total(remedy, **own)
 
     @classmethod
     def like(cls, name: str, **changes: Any) -> "Material":
@@ -137,16 +150,25 @@ def _from_library(table: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def _check_total(remedy: str = "", **fractions: float) -> None:
+    if (total := sum(fractions.values())) > 1 + _ROUNDING:
+        raise RaysrpError(
+            f"{' + '.join(name for name, value in fractions.items() if value)} is {total:g}, but a surface "
+            f"cannot return more than it gets. Keep the sum at or below 1{remedy}."
+        )
+
+
 def _check_sum(name: str, entry: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
     """Material's own message would blame a number that the user cannot see."""
-    for given, kept in (("specular", "diffuse"), ("diffuse", "specular")):
-        if given not in changes or kept in changes:
-            continue
-        if checks.number(given, changes[given], 0, 1) + entry[kept] > 1 + 1e-9:
-            raise RaysrpError(
-                f"{given} = {changes[given]:g} and the library's {kept} = {entry[kept]:g} for {name!r} "
-                f"add up to more than 1. Lower {given}, or give {kept} too."
-            )
+    keys = (*_REFLECTED, "transmittance")
+    given = {key: checks.number(key, changes[key], 0, 1) for key in keys if key in changes}
+    kept = {key: entry[key] for key in keys if entry.get(key) and key not in changes}
+    if given and kept and sum((given | kept).values()) > 1 + _ROUNDING:
+        own, hidden = (" and ".join(f"{key} = {one[key]:g}" for key in one) for one in (given, kept))
+        raise RaysrpError(
+            f"{own} and the library's {hidden} for {name!r} add up to more than 1. Lower "
+            f"{' or '.join(given)}, or give {' or '.join(kept)} too."
+        )
 
 
 def _without_library_reemit(reemit: float, sigma: Any) -> dict[str, Any]:
@@ -162,9 +184,9 @@ class _Fractions(dict[str, float]):
         return hash(frozenset(self.items()))
 
     @classmethod
-    def of(cls, given: Any, keys: tuple[str, ...], every: bool) -> "_Fractions":
-        if not isinstance(given, Mapping) or (every and len(given) < len(keys)):
-            raise RaysrpError(f"expected a table with {', '.join(keys)}, not {given!r:.60}.")
+    def of(cls, given: Any, keys: tuple[str, ...], required: tuple[str, ...]) -> "_Fractions":
+        if not isinstance(given, Mapping) or (given.keys() <= {*keys} and not given.keys() >= {*required}):
+            raise RaysrpError(f"expected a table with {', '.join(required or keys)}, not {given!r:.60}.")
         return cls(
             {
                 checks.choice("a key", key, keys): (
@@ -177,31 +199,45 @@ class _Fractions(dict[str, float]):
         )
 
 
-def emissivity(material: Material) -> float:
-    assert material.infrared is not None
-    return max(0.0, 1 - material.infrared["specular"] - material.infrared["diffuse"])
-
-
-def wall_of(material: Material) -> list[float]:
-    """For a gas: the specular share, the accommodation and the temperature."""
-    return [*{**_WALL, **(material.gas or {})}.values()]
-
-
 def in_band(material: Material, band: str) -> Material:
+    """With the fractions of that band as its own. Glass is opaque to heat, which sees no cover."""
     if band == "visible":
         return material
     if material.infrared is None:
         raise RaysrpError("the materials have no infrared optics. Give each an `infrared` table.")
-    return replace(
-        material, specular=material.infrared["specular"], diffuse=material.infrared["diffuse"], efficiency=0.0
+    others: dict[str, Any] = dict.fromkeys(["refractive_index", "gas", "heat_capacity"])
+    return replace(material, efficiency=0.0, **others | dict(material.infrared))
+
+
+def absorptance(material: Material) -> float:
+    """At normal incidence."""
+    return max(
+        0.0, absorbed(material.specular, material.diffuse, material.transmittance, material.efficiency)
     )
 
 
-def lambertian_fraction(material: Material) -> float:
-    """The fraction of incoming light that leaves by the cosine law, reflected or radiated."""
-    return material.diffuse + material.reemit * max(
-        0.0, 1 - material.specular - material.diffuse - material.efficiency
-    )
+def emissivity(material: Material) -> float:
+    return absorptance(in_band(material, "infrared"))
+
+
+def lobe_fractions(material: Material) -> Array:
+    """At normal incidence, without the heat that it conducts."""
+    return fractions_of(*(getattr(material, key) for key in (*COEFFICIENTS, "efficiency"))).clip(0)
+
+
+def cover_index(material: Material) -> float:
+    return material.refractive_index or NO_COVER
+
+
+def wall_of(material: Material) -> dict[str, float]:
+    """For a gas, with every default filled in."""
+    return {**_WALL, "transmittance": material.transmittance, **(material.gas or {})}
+
+
+def is_see_through(material: Material) -> bool:
+    """To sunlight, heat or gas; or perhaps after a tuning."""
+    tables = material.infrared, material.gas, material.sigma
+    return bool(material.transmittance or any(one.get("transmittance") for one in tables if one))
 
 
 def check_backs(materials: Mapping[str, Material]) -> None:

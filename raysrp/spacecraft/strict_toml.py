@@ -91,6 +91,7 @@ def read_materials(document: Mapping[str, Any], *, quiet: bool = False) -> dict[
 def _read_material(table: Any) -> Material:
     fractions = ["specular", "diffuse"]
     optional = ["like", "reemit", "back", *_INNER_TABLES, "conductance", "efficiency", "heat_capacity"]
+    optional += ["transmittance", "refractive_index"]
     if not isinstance(table, dict) or "like" not in table:
         return Material(**check_keys(table, fractions, optional))
     changes = dict(check_keys(table, [], fractions + optional))

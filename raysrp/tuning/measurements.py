@@ -87,7 +87,7 @@ def shared_partials(model: Model, at: States, planet: Planet | None = None) -> t
 def sunlight_columns(record: Record) -> int:
     assert record.optics
     ladders = len(record.heat.capacity_by_name) if record.heat else 0
-    return 2 * len(record.optics.names) + len(LAGS) + len(CAPACITY_LADDER) * ladders
+    return record.optics.coordinate_count + len(LAGS) + len(CAPACITY_LADDER) * ladders
 
 
 def independent_fraction(residuals: Array) -> float:

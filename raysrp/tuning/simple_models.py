@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from raysrp.model.model import Model, contents
-from raysrp.pipeline.optics_table import optics_table
 from raysrp.record.errors import Errors
 from raysrp.series.cannonball import Cannonball
-from raysrp.series.plates import Plates
+from raysrp.series.plates import OPTICS, Plates
 from raysrp.spacecraft.materials import Material
+from raysrp.spacecraft.optics_table import optics_table
 from raysrp.spacecraft.strict_toml import parse_toml, read_materials
 
 
@@ -25,10 +25,11 @@ def with_sensitivities(model: Model) -> Model:
         names, listed = [plate["material"] for plate in document["plates"]], read_materials(document)
         materials = {name: listed[name] for name in names}
     else:
-        kinds, groups = np.unique(series.table[:, 4:6], axis=0, return_inverse=True)
+        kinds, groups = np.unique(series.whole_table[:, OPTICS], axis=0, return_inverse=True)
         names = [f"material{group + 1}" for group in groups.ravel()]
         materials = {
-            f"material{k + 1}": Material(*np.clip(row, 0, 1).tolist()) for k, row in enumerate(kinds)
+            f"material{k + 1}": Material(*reflected, transmittance=through)
+            for k, (*reflected, through) in enumerate(kinds[:, :3].clip(0, 1).tolist())
         }
         if heat := record.heat:  # these groups are not its materials, even if a name is the same
             apart = [name + "_" * (name in materials) for name in heat.names]

@@ -11,6 +11,7 @@ import numpy as np
 from raysrp.base.arrays import Array, Matrix
 from raysrp.base.errors import RaysrpError, suggest
 from raysrp.model.model import Model, contents
+from raysrp.physics.material_optics import REEMIT
 from raysrp.record.lag import LAGS, can_lag, gain_by_coordinate, lags_of
 from raysrp.record.optics_change import change_optics, sensitive_optics
 from raysrp.record.parameters import Tuning
@@ -31,10 +32,10 @@ class Unknowns:
         powers = record.emitters.powers if record.emitters else np.zeros(0)
         self._capacities = heat = Capacities(record)
         self._every = [*optics.parameters, *LAGS, *(f"{name}.power" for name in emitters), *heat.names]
-        self._values = np.hstack([optics.values.ravel(), lags_of(record), powers, heat.start])
-        self._edges = np.cumsum([optics.values.size, len(LAGS), len(powers)])
+        self._values = np.hstack([optics.values[optics.places], lags_of(record), powers, heat.start])
+        self._edges = np.cumsum([len(optics.parameters), len(LAGS), len(powers)])
         self._gain = gain_by_coordinate(record)
-        stated = np.nan_to_num(optics.sigmas.ravel(), nan=OPTICS_SIGMA)
+        stated = np.nan_to_num(optics.sigmas[optics.places], nan=OPTICS_SIGMA)
         sigmas = np.hstack([stated, LAG_SIGMAS, POWER_SIGMA * powers, CAPACITY_SIGMA * heat.start])
         reasons = dict.fromkeys(np.compress(sigmas == 0, self._every), "its sigma is zero")
         for name in np.compress(optics.conducts, optics.names):
@@ -48,7 +49,9 @@ class Unknowns:
             )
         if patterns is None:
             # Where nothing is re-emitted, more of it would only mimic more diffuse light.
-            idle = np.compress((optics.values[:, 2] == 0) & np.isnan(optics.sigmas[:, 2]), optics.names)
+            idle = np.compress(
+                (optics.values[:, REEMIT] == 0) & np.isnan(optics.sigmas[:, REEMIT]), optics.names
+            )
             chosen = set(self._every) - {f"{name}.reemit" for name in idle}
         else:
             chosen = {name for pattern in patterns for name in self._matching(pattern, reasons)}
@@ -91,7 +94,7 @@ class Unknowns:
         every = self._values.copy()
         every[self._places] = values
         optics, lags, powers, capacities = np.split(every, self._edges)
-        return optics.reshape(-1, 3), lags, powers, capacities
+        return np.tensordot(optics, self._optics.steps, 1), lags, powers, capacities
 
     def changes(self, values: Array) -> tuple[Array, Array]:
         """Of sunlight's coordinates and of the powers, as `Measurements` takes them."""
@@ -111,11 +114,14 @@ class Unknowns:
         """As matrix · values ≥ bounds."""
         optics, _, powers, capacities = np.split(np.eye(len(self._every)), self._edges)
         ratios = capacities / self._capacities.start[:, None]
-        limits = [
+        # What is absorbed is linear in the parameters.
+        table, nothing = self._optics, self._optics.absorbed(0 * self._optics.values)
+        absorbing = np.array([(table.absorbed(step) - nothing).ravel() for step in table.steps]).T
+        limits: list[tuple[Array, Any]] = [
             (optics, 0.0),
             (powers, 0.0),
-            (-optics[2::3], -1.0),
-            (-optics[0::3] - optics[1::3], self._optics.efficiencies - 1),
+            (-optics[table.places[1] == REEMIT], -1.0),
+            ((absorbing @ optics).round(), -nothing.ravel()),
             (ratios, 1 / RANGE),
             (-ratios, -RANGE),
         ]

@@ -12,8 +12,9 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from raysrp.base.arrays import Array, Vector, Vectors
+from raysrp.series.plates import optics_columns
 from raysrp.spacecraft.craft import Spacecraft, surface_of
-from raysrp.spacecraft.materials import in_band, lambertian_fraction
+from raysrp.spacecraft.materials import in_band, lobe_fractions
 
 TILE = 4  # pixels each way, so that the rays of a packet are neighbours
 RAYS_PER_LAUNCH = 1 << 21
@@ -34,7 +35,7 @@ class Peer:
         buffers.update()
         self.scene = mi.load_dict({"type": "scene", "craft": mesh})
         seen = [in_band(material, band) for material in surface.materials]
-        optics = np.array([[m.specular, lambertian_fraction(m)] for m in seen])
+        optics = optics_columns(np.array([*map(lobe_fractions, seen)]))[:, :2]
         self.normals, self.optics = mi.Float(surface.normals.ravel()), mi.Float(optics[surface.sides].ravel())
 
     def force(self, suns: Vectors, pixel: float, reflections: int) -> Vectors:

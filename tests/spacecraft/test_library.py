@@ -193,7 +193,7 @@ def test_a_plate_model_keeps_its_values_when_the_library_changes(tmp_path, monke
     model = with_sensitivities(raysrp.load_model(tmp_path / "plates.h5"))
     assert_allclose(model.force([1, 0, 1]), plate_force(2, [0, 0, 1], [1, 0, 1], Material(0.4, 0.26, 1)))
     record = contents(model)[1]
-    assert_allclose(record.optics.values, [[0.4, 0.26, 1]])
+    assert_allclose(record.optics.values, [[0.4, 0.26, 1, 0]])
     assert tomllib.loads(record.description)["materials"]["a"]["specular"] == 0.4
 
 

@@ -17,7 +17,7 @@ from raysrp.record.errors import to_keys
 from raysrp.record.record import Record
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.interface import Series
-from raysrp.series.plates import COLUMNS, Plates
+from raysrp.series.plates import Plates
 
 _GRID_NOTE = "Values per unit pressure. Interpolating linearly between them adds the error below."
 _COEFFICIENTS_NOTE = "Coefficients per unit pressure, at full precision."
@@ -66,7 +66,7 @@ def _named(series: Series, values: dict[str, Array]) -> dict[str, Array]:
 
 
 def _simple_columns(series: Series) -> dict[str, Array]:
-    names = COLUMNS.split() if isinstance(series, Plates) else ["area", "cr"]
+    names = series.columns if isinstance(series, Plates) else ["area", "cr"]
     return dict(zip(names, np.atleast_2d(series.coefficients_of("force")).T, strict=True))
 
 

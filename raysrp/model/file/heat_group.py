@@ -7,6 +7,7 @@ from raysrp.base import checks
 from raysrp.base.arrays import Array
 from raysrp.model.file.hdf5 import get, get_json, put, put_json
 from raysrp.model.file.linkage_texts import linkage_from, linkage_texts
+from raysrp.physics.surface_law import NO_COVER
 from raysrp.record.exposure_table import ExposureTable, divisions_of
 from raysrp.record.heat_stores import HeatStores
 
@@ -21,6 +22,8 @@ def write_heat(group: h5py.Group, stores: HeatStores) -> None:
     put_json(group, "names", {"materials": stores.names, "joints": joints, **linkage_texts(stores.linkage)})
     for name, unit in _NUMBERS.items():
         put(group, name, getattr(stores, name), units=unit)
+    if stores.has_covers:
+        put(group, "refractive_indices", stores.indices, units="1")
     for name in ("materials", "links", "backs"):
         put(group, name, getattr(stores, name))
     for name, table in tables.items():
@@ -44,8 +47,12 @@ def read_heat(group: h5py.Group) -> HeatStores:
         for name, joints in texts["joints"].items()
         if set(joints) <= linkage.limits.keys()
     }
+    indices = (
+        get(group, "refractive_indices", (kinds,)) if "refractive_indices" in group else [NO_COVER] * kinds
+    )
     stores = HeatStores(
         names=names,
+        indices=np.array([checks.number("a refractive index", one, NO_COVER) for one in indices]),
         **numbers,
         materials=_indices(group, "materials", faces, 0, kinds),
         links=_indices(group, "links", count, -1, len(linkage.links)),

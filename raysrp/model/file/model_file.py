@@ -21,6 +21,7 @@ from raysrp.record.record import Checks, Record, Views
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.interface import Series
 from raysrp.series.jointed import Jointed
+from raysrp.series.plates import FURTHER_COLUMNS, Plates
 
 KIND, VERSION = "raysrp model", 4
 CONVENTIONS = (
@@ -66,10 +67,19 @@ def write(path: PathLike, series: Series, record: Record) -> None:
 def _lowest_version(series: Series, record: Record) -> int:
     """So that an older raysrp opens every file that it can read whole."""
     every = series, record.untracked, record.drag and record.drag.beams
-    if record.region or any(isinstance(one, Jointed) for one in every):
+    if record.region or any(isinstance(one, Jointed) for one in every) or _has_new_surfaces(series, record):
         return 4
     is_new = isinstance(series, Adaptive) or has_records(record) or "infrared_force" in series.channels
     return 3 if record.heat or record.drag else 2 if is_new else 1
+
+
+def _has_new_surfaces(series: Series, record: Record) -> bool:
+    plates = [one for one in (series, record.plates) if isinstance(one, Plates)]
+    return (
+        any(FURTHER_COLUMNS.keys() & one.columns for one in plates)
+        or bool(record.optics and not record.optics.is_plain)
+        or bool(record.heat and record.heat.has_covers)
+    )
 
 
 def read(path: PathLike) -> tuple[Series, Record]:

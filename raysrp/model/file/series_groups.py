@@ -16,7 +16,7 @@ from raysrp.series.fourier import Fourier
 from raysrp.series.harmonics import Harmonics
 from raysrp.series.interface import Series
 from raysrp.series.octahedron import from_splits
-from raysrp.series.plates import COLUMNS, Plates
+from raysrp.series.plates import COLUMNS, FURTHER_COLUMNS, Plates
 
 LAYOUTS = {
     "sh": "[axis,] cos|sin, degree, order. Real 4-pi-normalised spherical harmonics without the "
@@ -96,7 +96,13 @@ def read_channels(
 
 
 def write_plates(group: h5py.Group, plates: Plates) -> None:
-    put(group, "table", plates.table, columns=COLUMNS, units="m^2 and m, from the centre of mass")
+    put(
+        group,
+        "table",
+        plates.table,
+        columns=" ".join(plates.columns),
+        units="m^2 and m, from the centre of mass",
+    )
     hinges = np.array([np.hstack([h.axis, h.pivot, h.track, h.limits]) for h in plates.hinges]).reshape(
         -1, 11
     )
@@ -105,7 +111,9 @@ def write_plates(group: h5py.Group, plates: Plates) -> None:
 
 def read_plates(group: h5py.Group) -> Plates:
     hinges = [Hinge(r[:3], r[3:6], r[6:9], (r[9], r[10])) for r in get(group, "hinges", (None, 11))]
-    table = get(group, "table", (None, 10))
+    table = get(group, "table", (None, None))
+    if table.shape[1] - len(COLUMNS.split()) not in (0, len(FURTHER_COLUMNS)):
+        raise ValueError(f"its table of plates has the wrong shape, {table.shape}")
     if not np.isin(table[:, 9], np.arange(-1, len(hinges))).all():
         raise ValueError("a plate names a hinge that is not there")
     return Plates(table, hinges)
