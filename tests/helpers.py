@@ -88,13 +88,24 @@ def lopsided_craft(tracking=False, transform=None, materials=LOPSIDED):
     )
 
 
+def fresnel(incidence, index):
+    """The reflectance for unpolarised light, by the sine and tangent laws."""
+    incidence = np.maximum(incidence, 1e-7)
+    refracted = np.arcsin(np.sin(incidence) / index)
+    less, more = incidence - refracted, incidence + refracted
+    return ((np.sin(less) / np.sin(more)) ** 2 + (np.tan(less) / np.tan(more)) ** 2) / 2
+
+
 def plate_force(area, normal, sun, material):
     """The textbook force on a one-sided plate: absorbed, mirrored and Lambertian momentum."""
     normal, sun = unit(normal), unit(sun)
     cosine = max(0.0, normal @ sun)
-    lambertian = material.diffuse + material.reemit * (1 - material.specular - material.diffuse)
-    along_normal = 2 * material.specular * cosine + 2 / 3 * lambertian
-    return -area * cosine * ((1 - material.specular) * sun + along_normal * normal)
+    through, index = getattr(material, "transmittance", 0), getattr(material, "refractive_index", None)
+    lambertian = material.diffuse + material.reemit * (1 - material.specular - material.diffuse - through)
+    k = (1 - fresnel(np.arccos(min(cosine, 1)), index)) / (1 - fresnel(0, index)) if index else 1
+    specular = 1 - k * (1 - material.specular)
+    along_normal = 2 * specular * cosine + 2 / 3 * k * lambertian
+    return -area * cosine * ((1 - specular - k * through) * sun + along_normal * normal)
 
 
 def box_force(extents, sun, material):

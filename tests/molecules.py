@@ -32,10 +32,13 @@ def _unit(vectors):
     return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
 
 
-def by_test_particles(mesh, velocity, gas, count, specular=0.0, accommodation=1.0, temperature=300.0, seed=0):
+def by_test_particles(
+    mesh, velocity, gas, count, specular=0.0, accommodation=1.0, temperature=300.0, seed=0, through=None
+):
     """Force and torque about the origin, over ½ρv²; and the standard error of the force.
 
     Molecules are drawn from the Maxwellian, cross a disc round the mesh, and are weighted by their speeds.
+    `through` is the transmittance of each face.
     """
     random, per_kelvin = np.random.default_rng(seed), R / gas.molar_mass
     centre = mesh.bounds.mean(axis=0)
@@ -61,10 +64,12 @@ def by_test_particles(mesh, velocity, gas, count, specular=0.0, accommodation=1.
         along = random.normal(size=normals.shape)
         along -= np.vecdot(along, normals)[:, None] * normals
         diffuse = spread * (along + random.rayleigh(size=(len(alive), 1)) * normals)
-        leaving = np.where(
-            random.random((len(alive), 1)) < specular, velocities - 2 * towards * normals, diffuse
+        fate = random.random((len(alive), 1))
+        passes = fate > 1 - (0 if through is None else through[faces, None])
+        leaving = np.select(
+            [passes, fate < specular], [velocities, velocities - 2 * towards * normals], diffuse
         )
         loads[alive] += np.hstack([velocities - leaving, np.cross(places, velocities - leaving)])
-        places, velocities = places + 1e-5 * radius * normals, leaving
+        places, velocities = places + 1e-5 * radius * np.where(passes, -normals, normals), leaving
     loads *= weights[:, None]
     return *np.split(loads.mean(axis=0), 2), np.sqrt(loads[:, :3].var(axis=0).sum() / count)

@@ -24,6 +24,8 @@ from raysrp.model.model import Model, contents
 from raysrp.model.region_watch import RegionWatch
 from raysrp.orbit.shadow import visible_fractions
 from raysrp.record.lag import has_lag
+from raysrp.record.wide_sun import WideSun, under_disc
+from raysrp.series.jointed import posed
 
 SAMPLES = 4096  # a low orbit crosses the penumbra in about six
 HIGHEST_ECCENTRICITY = 0.95
@@ -48,9 +50,12 @@ class SampledOrbit:
             warn("an orbit average leaves out the lag of this model's joints.")
         if contents(model).record.heat:
             warn("an orbit average leaves out the heat that this model stores.")
-        RegionWatch(contents(model).record).check(sun @ axes)
-        # As in the paper, sunlight is parallel and equally strong all round the orbit.
-        self.force = np.einsum("nij,nj->ni", axes, model.force(sun @ axes))
+        wide, intensity = WideSun(*contents(model)), (ASTRONOMICAL_UNIT / np.linalg.norm(sun)) ** 2
+        series, suns, _, _ = posed(wide.series, sun @ axes, None)
+        radii = wide.radii(np.full(count, intensity), np.ones(count))
+        RegionWatch(contents(model).record).check(suns, radii)
+        # As in the paper, the Sun keeps its direction and its strength all round the orbit.
+        self.force = np.einsum("nij,nj->ni", axes, under_disc(series, "force", suns, radii))
 
 
 class AveragedOrbit:

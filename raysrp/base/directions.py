@@ -10,6 +10,8 @@ from raysrp.base.checks import floats
 from raysrp.base.compiled import kernel
 from raysrp.base.errors import RaysrpError
 
+ODD_AXIS = np.array([0.5377, -0.3188, 0.7805])  # for a choice that must not fall on any axis of a spacecraft
+
 
 def unit_vectors(vectors: Any, name: str = "sun") -> tuple[Vectors, Array, bool]:
     """Unit vectors (n, 3), their given lengths (n,), and whether a single vector was given."""

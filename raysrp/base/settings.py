@@ -119,10 +119,15 @@ class Settings:
         False, SCOPE, bool, help="store the derivatives by every material's optics"
     )
     distance: float | None = _setting(
-        None, SCOPE, float, "M", "from the Sun, for panels that conduct heat (default: 1 au)"
+        None,
+        SCOPE,
+        float,
+        "M",
+        "from the Sun, for its disc and for panels that conduct heat (default: a point at 1 au)",
     )
     # For the package's own use:
     bands: tuple[str, ...] = _setting(("visible",), SCOPE)
+    sun_radius: float = _setting(0.0, SCOPE)  # radians, of the disc that is traced
     emitters: bool = _setting(False, SCOPE)
     only_parts: tuple[int, ...] = _setting((), SCOPE)
     resting: tuple[str, ...] = _setting((), SCOPE)  # joints that stay at rest, even if they track

@@ -16,6 +16,7 @@ from raysrp.forces.evaluator import Quantities
 from raysrp.forces.response import SMOOTH, Response, ToPlanet
 from raysrp.model.budget import Shortfall, shortfalls_of
 from raysrp.orbit.states import States
+from raysrp.physics.sun_disc import angular_radius, share_in_flight
 from raysrp.pipeline.budget import measure_budget
 from raysrp.pipeline.drag import fit_drag
 from raysrp.pipeline.goals import moving_joints
@@ -31,6 +32,7 @@ from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.spacecraft.posing import in_fixed_pose
 
 CHECKED_ROWS, FIRST_PIXELS_ACROSS, FEWEST_PIXELS_ACROSS = 24, 100, 20
+SAME_WIDTH = 0.002  # of the Sun, as a fraction
 NARROWEST = 0.02  # radians, of a joint's range in a fit
 
 
@@ -56,7 +58,7 @@ class TracedResponse(Response):
 
     def to_sunlight(self, at: States, quantities: Quantities) -> Rows:
         loads, is_lit = np.zeros((len(at.orbit), 3 * len(quantities))), at.intensity[:, 0] > 0
-        loads[is_lit] = self._trace(at.take(is_lit)).values[:, : loads.shape[1]]
+        loads[is_lit] = self._trace_sunlight(at.take(is_lit)).values[:, : loads.shape[1]]
         return loads
 
     def torque_errors(self, at: States) -> list[tuple[float, float]]:
@@ -141,8 +143,30 @@ class TracedResponse(Response):
         """The traces of these rows, and their errors against half the pixel."""
         own = replace(self._tracing.settings, progress=False)
         finer = replace(own, pixel=self._tracing.tracer(self._set).pixel / 2, repeat=1)
-        plain = self._trace(some, own)
-        return plain, self._tracing.errors_of(plain.values, self._trace(some, finer).values)
+        plain = self._trace_sunlight(some, own)
+        return plain, self._tracing.errors_of(plain.values, self._trace_sunlight(some, finer).values)
+
+    def _trace_sunlight(self, at: States, settings: Settings | None = None) -> Samples:
+        """Rows whose Sun has nearly one width are traced together."""
+        radii, settings = angular_radius(at.intensity[:, 0]), settings or self._tracing.settings
+        if not (radii := radii * share_in_flight(radii)).any():
+            return self._trace(at, settings)
+        steps, angles = (
+            np.rint(np.log(radii.clip(1e-6)) / SAME_WIDTH),
+            [at.angles[name] for name in self._set],
+        )
+        channels, points = self._tracing.tracer(self._set, settings).channels, np.transpose(angles)
+        traced = Samples(
+            at.sun_direction, np.empty((len(radii), channels.width)), channels, points if angles else None
+        )
+        with self._tracing.sweep(settings) as sweep, sweep.one_bar("Tracing the Sun's disc"):
+            for rows in (steps == step for step in np.unique(steps)):
+                tracer = self._tracing.tracer(
+                    self._set, replace(settings, sun_radius=float(radii[rows].mean()))
+                )
+                some = traced.take(rows)
+                traced.values[rows] = sweep.samples(tracer, some.suns, some.angles).values
+        return traced
 
     def _trace(self, at: States, settings: Settings | None = None) -> Samples:
         return self._tracing.samples(

@@ -1,5 +1,6 @@
 """A model as Orekit's RadiationSensitive, through orekit-jpype."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from raysrp.base.errors import RaysrpError, import_extra, warn
 from raysrp.forces.orekit_attitude import AttitudeWatch
 from raysrp.model.model import Model, contents, require_model
 from raysrp.record.lag import has_lag
+from raysrp.record.wide_sun import WideSun, under_disc
 
 
 def orekit_spacecraft(model: Model) -> Any:
@@ -50,7 +52,8 @@ def scale_drivers(jpype: Any, name: str = "global radiation factor") -> Any:
 
 class _Adapter:
     def __init__(self, model: Model, jpype: Any) -> None:
-        self._model = model
+        self._sun, record = WideSun(*contents(model)), contents(model).record
+        self._model, self._pressure = Model(self._sun.series, record), record.pressure_over_mass(1.0)
         self._vector = jpype.JClass("org.hipparchus.geometry.euclidean.threed.Vector3D")
         self._field_vector = jpype.JClass("org.hipparchus.geometry.euclidean.threed.FieldVector3D")
         self._drivers = scale_drivers(jpype)
@@ -68,7 +71,9 @@ class _Adapter:
         sun = np.array((to_sun if plain else to_sun.toVector3D()).toArray())
         if not sun.any():  # the umbra
             return flux
-        force = self._model.force(sun).tolist()
+        pressure = math.hypot(*sun)  # which does not tell a penumbra from a greater distance
+        radii = self._sun.radii(np.array([pressure / self._pressure]), np.zeros(1))
+        force = under_disc(self._sun.series, "force", sun[None] / pressure, radii)[0].tolist()
         if plain:
             in_body = self._vector(*force).scalarMultiply(parameters[0] * flux.getNorm() / state.getMass())
             return into_body.applyInverseTo(in_body)

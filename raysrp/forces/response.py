@@ -23,9 +23,10 @@ from raysrp.record.errors import Errors
 from raysrp.record.heat_stores import HeatStores
 from raysrp.record.lag import by_lags, lags_of
 from raysrp.record.optics_change import by_optics
+from raysrp.record.wide_sun import WideSun, summed, under_disc
 from raysrp.series.drag import DragSeries
 from raysrp.series.interface import Series
-from raysrp.series.jointed import Posed, in_pose
+from raysrp.series.jointed import in_pose
 from raysrp.series.plates import Plates
 
 _BUILD_AGAIN = "Give its materials infrared optics and build it again."
@@ -87,7 +88,8 @@ def _side_by_side(series: Series, quantities: Quantities, evaluate: Callable[...
 
 class ModelResponse(Response):
     def __init__(self, model: Model) -> None:
-        self._model, (self._series, self._record) = model, contents(model)
+        self._model, self._record, self._sun = model, contents(model).record, WideSun(*contents(model))
+        self._series = self._sun.series
         self._lags, self.errors = lags_of(self._record), self._record.errors
         self.has_lag = bool(self._lags.any())
         self.powers = self._record.emitters.powers if self._record.emitters else np.zeros(0)
@@ -96,10 +98,14 @@ class ModelResponse(Response):
         self.heat = (stores, self._record.center_of_mass, self._record.optics) if stores else None
 
     def to_sunlight(self, at: States, quantities: Quantities) -> Rows:
+        series, radii = in_pose(self._series, at.angles), self._sun.radii(at.intensity, at.visible)
         if self._watch:
-            self._watch.check(at.sun_direction[at.visible[:, 0] > 0])
-        series = in_pose(self._series, at.angles)
-        loads = _side_by_side(series, quantities, series.values, at.sun_direction)
+            lit = at.visible[:, 0] > 0
+            self._watch.check(at.sun_direction[lit], None if radii is None else radii[lit])
+        if radii is None:  # kept short, since propagators wait for it
+            loads = _side_by_side(series, quantities, series.values, at.sun_direction)
+        else:
+            loads = _side_by_side(series, quantities, partial(under_disc, series), at.sun_direction, radii)
         if self.has_lag:
             return loads + _side_by_side(series, quantities, partial(self._lag, at, self._record.plates))
         return loads
@@ -108,7 +114,8 @@ class ModelResponse(Response):
         series, record = in_pose(self._series, at.angles), self._record
         if parameters == "lags":
             return by_lags(record.plates, "force", at.sun_direction, at.sun_rate)
-        found = by_optics(series, record, "force", lambda one, name: one.values(name, at.sun_direction))
+        radii = self._sun.radii(at.intensity, at.visible)
+        found = by_optics(series, record, "force", partial(under_disc, suns=at.sun_direction, radii=radii))
         if self.has_lag and record.plates and at.sun_rate is not None:
             return found + by_optics(record.plates, record, "force", partial(self._lag, at))
         return found
@@ -147,7 +154,7 @@ class PlanetResponse(ToPlanet):
     """A series over Sun direction turns its tracking joints to any light, so a planet needs another."""
 
     def __init__(self, model: Model, subject: str = "this model has") -> None:
-        series, self._record = _, record = contents(model)
+        series, self._record = WideSun(*contents(model)).series, (record := contents(model).record)
         if model.basis == "fourier":
             raise RaysrpError(
                 "a Fourier model holds only for light in the body's X-Z plane, and a planet shines from a "
@@ -193,12 +200,4 @@ class PlanetResponse(ToPlanet):
 
 
 def _summed(at: States, sources: Sources, prefix: str, series: Series, channel: str) -> Rows:
-    _, directions, pressures = sources
-    if isinstance(series, Posed):
-        return series.summed(prefix + channel, directions, pressures)
-    flat = directions.reshape(-1, 3)
-    if isinstance(series, Plates):
-        values = series.values(prefix + channel, flat, at.sun_direction.repeat(pressures.shape[1], axis=0))
-    else:
-        values = series.values(prefix + channel, flat)
-    return (pressures[:, None] @ values.reshape(*pressures.shape, values.shape[1]))[:, 0]
+    return summed(series, prefix + channel, sources.directions, sources.pressures, at.sun_direction)

@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 
 from raysrp.base.settings import Settings
-from raysrp.light.defaults import rays_per_pixel
+from raysrp.light.defaults import beams_of_disc, pixel_of_beam, rays_per_pixel
 from raysrp.light.scene import Scene
 
 _IN_A_FIT = 120e-6  # seconds for storing a direction and fitting to it
@@ -28,6 +28,9 @@ def lit_area(scene: Scene) -> float:
 def seconds_per_direction(scene: Scene, settings: Settings) -> float:
     """`settings` have their pixel, path and stride chosen."""
     assert settings.pixel and settings.reflection_stride
+    if settings.sun_radius:
+        each = replace(settings, pixel=pixel_of_beam(scene, settings), sun_radius=0.0)
+        return beams_of_disc(scene, settings) * seconds_per_direction(scene, each)
     triangles, stride = len(scene.faces), settings.reflection_stride
     edges, lit = scene.edge_length / settings.pixel, lit_area(scene) / settings.pixel**2
     per_triangle, per_edge, per_pixel = _FIRST_HITS[settings.first_hits]

@@ -1,13 +1,17 @@
 """The tracing settings that depend on the spacecraft: their defaults and their limits."""
 
+import math
+
 from raysrp.base import checks, limits
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.settings import Settings
 from raysrp.light.scene import Scene
+from raysrp.physics.sun_disc import MOST_RINGS, beam_count
 
 PIXELS_ACROSS = 1000  # by default, across the scene's breadth
 FEWEST_PIXELS_ACROSS, COARSE_PIXELS_ACROSS = 4, 20
 WIDEST_DEFAULT_STRIDE = 8
+_PIXELS_FOR_A_RING = 5.0  # across a penumbra; twice the rings serve four times as many
 
 # The depth buffer is the faster at equal error while a row of pixels has more than so many triangles, and
 # while the edges, laid end to end in units of the diagonal, outnumber the rows. From `scripts/benchmark.py
@@ -62,6 +66,26 @@ def _stride(scene: Scene, settings: Settings, pixel: float) -> int:
         # Reflected light is a small correction, so it need not be sampled finer than the default pixel.
         stride = min(max(1, round(scene.breadth / PIXELS_ACROSS / pixel)), WIDEST_DEFAULT_STRIDE)
     return checks.whole("reflection_stride", stride, 1, max(1, int(scene.breadth / pixel / 4)))
+
+
+def rings_of_disc(scene: Scene, settings: Settings) -> int:
+    """Of the beams that stand for the Sun, or 0 for a point. A finer pixel gets more."""
+    assert settings.pixel
+    return min(
+        math.ceil(math.sqrt(settings.sun_radius * scene.breadth / settings.pixel / _PIXELS_FOR_A_RING)),
+        MOST_RINGS,
+    )
+
+
+def beams_of_disc(scene: Scene, settings: Settings) -> int:
+    return beam_count(rings) if (rings := rings_of_disc(scene, settings)) else 1
+
+
+def pixel_of_beam(scene: Scene, settings: Settings) -> float:
+    """The beams of a disc share the pixels out."""
+    assert settings.pixel
+    widest = max(settings.pixel, scene.breadth / (COARSE_PIXELS_ACROSS * (settings.reflection_stride or 1)))
+    return min(settings.pixel * math.sqrt(beams_of_disc(scene, settings)), widest)
 
 
 def rays_per_pixel(settings: Settings) -> float:

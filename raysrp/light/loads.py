@@ -74,7 +74,7 @@ class Tracer:
 
     def recorded_settings(self) -> dict[str, Any]:
         scope = self.settings.group(SCOPE)
-        used = {name: scope[name] for name in ("distance", "sensitivities") if scope[name]}
+        used = {name: scope[name] for name in ("distance", "sun_radius", "sensitivities") if scope[name]}
         return self.settings.group(TRACING) | used | ({"free": list(scope["free"])} if scope["free"] else {})
 
     def trace(self, points: Rows) -> Rows:

@@ -36,6 +36,14 @@ def samples_for(points: Rows, settings: Settings) -> list[Sample]:
     return [Sample((x, y), (seed, seed)) for x, y, seed in zip(across, up, seeds, strict=True)]
 
 
+def samples_within(sample: Sample, count: int) -> list[Sample]:
+    """For the beams of the Sun's disc. Their pixels are shifted evenly, so that their errors cancel."""
+    numbers = np.arange(count, dtype=np.uint64)
+    jitters = (np.outer(numbers, (_BY_RAY[0], _GOLDEN)) + sample.jitter) % 1
+    seeds = zip(*(mixed(np.full(count, seed), numbers) for seed in sample.seeds), strict=True)
+    return [Sample((x, y), own) for (x, y), own in zip(jitters.tolist(), seeds, strict=True)]
+
+
 @helper
 def mixed(seed: np.uint64, number: int) -> np.uint64:
     """A new seed, by the SplitMix64 hash (Steele, Lea and Flood, 2014)."""

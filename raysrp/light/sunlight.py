@@ -8,7 +8,7 @@ import numpy as np
 from raysrp.base.arrays import Array
 from raysrp.base.settings import Settings
 from raysrp.base.vec3 import Vec3, step
-from raysrp.light.defaults import rays_per_pixel
+from raysrp.light.defaults import pixel_of_beam, rays_per_pixel, rings_of_disc
 from raysrp.light.depth_buffer import draw, new_spans
 from raysrp.light.diffuse_table import NO_TABLE, STANDS_IN, DiffuseTable
 from raysrp.light.facets import CLEARANCE
@@ -17,9 +17,10 @@ from raysrp.light.from_rows import follow_rows, new_beam_stack
 from raysrp.light.integrator import Effort, Integrator, follow_rays, new_ray_queue
 from raysrp.light.optics import Optics
 from raysrp.light.pixels import Bands, PixelArray, fit_pixel_array
-from raysrp.light.sampler import Sample
+from raysrp.light.sampler import Sample, samples_within
 from raysrp.light.scene import Pose, Scene
 from raysrp.light.strips import strips_of
+from raysrp.physics.sun_disc import beams_of
 from raysrp.physics.surface_law import SCATTERED
 
 # Each of these figures sits in a flat optimum of time at equal error.
@@ -37,7 +38,9 @@ class Sunlight:
     ) -> None:
         assert settings.pixel
         self.table = table
-        self.scene, self.optics, self.pixel, self.path = scene, optics, settings.pixel, settings.first_hits
+        self.scene, self.optics, self.path = scene, optics, settings.first_hits
+        self._radius, self._rings = settings.sun_radius, rings_of_disc(scene, settings)
+        self.pixel = pixel_of_beam(scene, settings)
         self.effort, entries = _effort(scene, optics, settings, table), len(optics.bases)
         self._queue, self._bands, self._spans = new_ray_queue(entries), Bands(), new_spans()
         self._beams = new_beam_stack(self.effort.max_depth, entries, len(scene.faces))
@@ -49,7 +52,23 @@ class Sunlight:
 
     def add_loads(self, pose: Pose, sun: Vec3, sample: Sample, loads: Array) -> None:
         tracing = Integrator(pose.bvh, pose.facets, self.optics, self.effort, loads, self._queue, self.table)
+        for direction, weight, own in self._beams_of_disc(sun, sample):
+            self._follow(tracing, pose, direction, weight, own)
+        if self._queue.size[0]:
+            follow_rays(tracing, 0)
+
+    def _beams_of_disc(self, sun: Vec3, sample: Sample) -> Iterable[tuple[Vec3, float, Sample]]:
+        if not self._rings:
+            return [(sun, 1.0, sample)]
+        directions, weights = beams_of(
+            np.array([sun]), np.array([self._radius]), self._rings, sample.jitter[0]
+        )
+        samples = samples_within(sample, weights.size)
+        return zip(map(tuple, directions[0].tolist()), weights[0].tolist(), samples, strict=True)
+
+    def _follow(self, tracing: Integrator, pose: Pose, sun: Vec3, weight: float, sample: Sample) -> None:
         for array, is_scanned in self._arrays(pose, sun, sample):
+            array = array._replace(cell=weight * array.cell) if self._rings else array
             throughput = array.cell * self.optics.sunlight
             if is_scanned:
                 follow_rows(tracing, array, self._beams, throughput, sample.seeds)
@@ -61,8 +80,6 @@ class Sunlight:
 
                     cast_band(self.scene, pose, array, band)
                 follow_pixels(tracing, array, band, throughput, sample.seeds)
-        if self._queue.size[0]:
-            follow_rays(tracing, 0)
 
     def _arrays(self, pose: Pose, sun: Vec3, sample: Sample) -> Iterable[tuple[PixelArray, bool]]:
         """Those that cover the silhouette, and whether each is scanned."""

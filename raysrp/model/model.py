@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ from raysrp.record.optics_change import (
 )
 from raysrp.record.record import Record
 from raysrp.record.refit import freeze, prune, refit
+from raysrp.record.wide_sun import WideSun, under_disc
 from raysrp.series.interface import Series
 from raysrp.series.jointed import Jointed, Posed, posed
 
@@ -189,7 +191,7 @@ class Model(Pictured):
         return flow_past(self._record, self.free, velocity, angles, sun).loads("torque", gas)
 
     def area(self, sun: ArrayLike, angles: Angles = None) -> Any:
-        """The cross-section in m² that `sun` lights at `angles`: a number, or shape (n,)."""
+        """The cross-section in m² that stops light from `sun` at `angles`: a number, or shape (n,)."""
         return self._values("area", sun, angles).T[0]
 
     def jacobian(self, sun: ArrayLike, angles: Angles = None) -> Array:
@@ -235,9 +237,9 @@ class Model(Pictured):
     def with_optics(self, optics: Mapping[str, float]) -> "Model":
         """The model with new values for some of its `optics`, with no mesh and no tracing.
 
-        It is exact without reflections and conduction, and else right to first order.
+        It is exact where light meets one face and none conducts, and else right to first order.
         `errors["budget_change"]` then estimates what that adds, and over 0.1% there is a warning. The
-        emitters' forces stay as they were.
+        emitters' forces and the drag stay as they were.
 
         Raises:
             RaysrpError: It has no sensitivities, a name is unknown, or the optics are not physical.
@@ -284,6 +286,8 @@ class Model(Pictured):
     ) -> Array:
         """Body-frame m/s², shape (..., 3): scale · shadow · irradiance / c · (au / distance)² · force / mass.
 
+        Where the Sun is wider than 2°, the force is its mean over the disc.
+
         Args:
             to_sun_metres: The vector to the Sun in the body frame, (3,) or (n, 3).
             mass: In kg; the model's by default.
@@ -295,14 +299,15 @@ class Model(Pictured):
         Raises:
             RaysrpError: No mass is known, or the vector is too short to be in metres.
         """
-        series, suns, distances, single = posed(self._series, to_sun_metres, angles, "to_sun_metres")
+        series, suns, distances, single = posed(self._wide_sun.series, to_sun_metres, angles, "to_sun_metres")
         checks.sun_distance("the length of to_sun_metres", distances)
         visible = checks.shadow(shadow)
         if visible.shape not in ((), distances.shape):
             raise RaysrpError(f"shadow must be one number or one for each vector, not shape {visible.shape}.")
         factor = checks.number("scale", scale) * self._record.pressure_over_mass(mass, irradiance)
-        factors = factor * visible * (ASTRONOMICAL_UNIT / distances) ** 2
-        acceleration = factors[:, None] * series.values("force", suns)
+        intensity = visible * (ASTRONOMICAL_UNIT / distances) ** 2
+        radii = self._wide_sun.radii(intensity, visible)
+        acceleration = (factor * intensity)[:, None] * under_disc(series, "force", suns, radii)
         return acceleration[0] if single else acceleration
 
     def refit(self, degree: int) -> "Model":
@@ -359,6 +364,10 @@ class Model(Pictured):
 
         options = {"step": step, "prefix": prefix, "speed": speed, "gas": gas, "angles": angles}
         return export(self._series, self._record, path, to, **options)
+
+    @cached_property
+    def _wide_sun(self) -> WideSun:
+        return WideSun(self._series, self._record)
 
     def _in_band(self, quantity: str, band: str) -> str:
         if band == "visible":

@@ -1,7 +1,8 @@
 """Warns of a flight that leaves the region which its model was built for."""
 
-from raysrp.base.arrays import Vectors
+from raysrp.base.arrays import Array, Vectors
 from raysrp.base.errors import warn
+from raysrp.physics.sun_disc import beams_of
 from raysrp.record.record import Record
 
 _EDGE = 1e-4  # radians; a flight along the border is within it, and so are its displaced states
@@ -13,9 +14,12 @@ class RegionWatch:
     def __init__(self, record: Record) -> None:
         self._region, self._errors = record.region, record.errors
 
-    def check(self, suns: Vectors) -> None:
-        """Of the directions from which the Sun really shines."""
-        if (region := self._region) is None or region.beyond(suns).max(initial=0) <= _EDGE:
+    def check(self, suns: Vectors, radii: Array | None = None) -> None:
+        """Of the directions from which the Sun really shines, with the radii of its disc if it has one."""
+        if (region := self._region) is None:
+            return
+        suns = suns if radii is None else beams_of(suns, radii, 2)[0].reshape(-1, 3)
+        if region.beyond(suns).max(initial=0) <= _EDGE:
             return
         self._region = None
         inside, outside = (

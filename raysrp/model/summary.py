@@ -1,5 +1,6 @@
 """A model in words, for the terminal and the report."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from raysrp.model.budget import (
 from raysrp.model.model import Model, contents, errors_of
 from raysrp.model.tuning_summary import tuning_rows
 from raysrp.record.errors import Errors, Figure, Figures
+from raysrp.record.wide_sun import BY_DEGREE, TRACED
 
 _BASES = {
     "sh": "spherical harmonics to degree {degree}",
@@ -95,6 +97,8 @@ def describe(model: Model) -> list[tuple[str, str]]:
         rows.append(("Not resolved", jumps_in_words(settings["unresolved"])))
     if "distance" in settings:
         rows.append(("Heat balance", f"at {settings['distance'] / ASTRONOMICAL_UNIT:.4g} au"))
+    if radius := settings.get(TRACED) or settings.get(BY_DEGREE):
+        rows.append(("Sun", f"a disc {math.degrees(2 * radius):.3g}° wide"))
     if record.emitters:
         for name, power, loads in zip(
             record.emitters.names, record.emitters.powers, record.emitters.at_rest, strict=True

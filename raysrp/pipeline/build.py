@@ -13,6 +13,7 @@ from raysrp.light.loads import Tracer
 from raysrp.model.budget import is_balanced
 from raysrp.model.model import Model
 from raysrp.physics.angles import Angles, angles_in_words, checked_angles
+from raysrp.physics.sun_disc import radius_at
 from raysrp.pipeline.adapt import Adaptation
 from raysrp.pipeline.budget import measure_budget
 from raysrp.pipeline.drag import fit_drag
@@ -23,7 +24,9 @@ from raysrp.pipeline.radiation_data import add_radiation_data, with_scope
 from raysrp.pipeline.sampling import check_request, fit_series, fit_simple
 from raysrp.pipeline.tolerance import fit_sunlight
 from raysrp.pipeline.verification import report_shortfalls, verified_model
+from raysrp.record.wide_sun import with_disc
 from raysrp.series.bases import BASES
+from raysrp.series.harmonics import Harmonics
 from raysrp.series.interface import Series
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.spacecraft.posing import in_fixed_pose
@@ -38,6 +41,7 @@ def build_model(craft: Spacecraft, settings: Settings) -> Model:
         craft, posed_at = in_fixed_pose(craft, given), {"posed_at": angles_in_words(given)}
     settings = with_scope(craft, settings.with_light_chosen())
     free_joints(surface_of(craft).linkage, settings.free)
+    settings, disc_by_degree = _with_disc(craft, settings)
     Tracer(craft, replace(settings, free=()))  # refuses bad settings before any work
     record = record_of(craft, settings.irradiance)
     series: Series
@@ -62,6 +66,8 @@ def build_model(craft: Spacecraft, settings: Settings) -> Model:
             joints = moving_joints(surface_of(craft).linkage, settings.free)
             drag, figures, obstacles["drag"] = fit_drag(sweep, settings, joints)
             record, errors = replace(record, drag=drag), replace(errors, drag=figures)
+    if disc_by_degree and isinstance(series, Harmonics):
+        series, record = with_disc(series, record, disc_by_degree)
     model = verified_model(series, replace(record, errors=errors), settings.cross_check)
 
     if settings.output is not None and sweep.journal:
@@ -69,6 +75,16 @@ def build_model(craft: Spacecraft, settings: Settings) -> Model:
         sweep.journal.discard()
     report_shortfalls(model, obstacles)
     return model
+
+
+def _with_disc(craft: Spacecraft, settings: Settings) -> tuple[Settings, float]:
+    """The Sun's disc is traced, or else its radius is given for the harmonics. Plates get it in flight."""
+    if not settings.distance or settings.basis in ("plates", "cannonball"):
+        return settings, 0.0
+    radius, moves = radius_at(settings.distance), settings.free or surface_of(craft).linkage.tracking
+    if settings.basis == "sh" and not (moves or settings.region):
+        return settings, radius
+    return replace(settings, sun_radius=radius), 0.0
 
 
 def build(
@@ -123,7 +139,7 @@ def build(
         angles: Radians by joint name. Those joints are fixed there, and no longer track the Sun.
         sensitivities: Also store the derivatives by every material's optics, for `Model.with_optics`.
         drag: Also trace molecules, for `Model.drag_force` and `Drag`.
-        distance: As for `trace`.
+        distance: As for `trace`. A model that is built without it gets the disc in flight.
         pixel, reflections, first_hits, reflection_stride, diffuse_rays, seed, workers, progress: As for
             `trace`. For a series of a dense mesh the default pixel is wider, as far as its degree allows.
         irradiance: In W/m² at 1 au.

@@ -81,7 +81,7 @@ def _with_untracked(sweep: Sweep, settings: Settings, record: Record) -> Record:
     """The series for a planet, whose light comes from every side while the joints follow the Sun."""
     surface = surface_of(sweep.craft)
     own = outside_a_region(settings) if settings.region else settings
-    own = replace(own, emitters=_turn_with_untracked(surface, settings))
+    own = replace(own, emitters=_turn_with_untracked(surface, settings), sun_radius=0.0)
     joints = moving_joints(surface.linkage, settings.free)
     goal = blurred_goal(own, len(joints))._replace(most_seconds=MOST_SECONDS_UNASKED)
     tracing = own.only_tracing(pixel=None, first_hits="auto", reflection_stride=None)

@@ -10,7 +10,7 @@ from raysrp.base import checks
 from raysrp.base.arrays import Array, Matrix
 from raysrp.base.channels import Channels, Samples
 from raysrp.base.errors import RaysrpError, suggest, warn
-from raysrp.physics.material_optics import REEMIT, MaterialOptics
+from raysrp.physics.material_optics import REEMIT, TRANSMITTANCE, MaterialOptics
 from raysrp.physics.surface_law import force_weights
 from raysrp.record.accuracy import measure_errors
 from raysrp.record.record import Record
@@ -84,6 +84,9 @@ def change_optics(series: Series, record: Record, values: Array) -> tuple[Series
 
 
 def warn_of_change(record: Record, tolerated: float = TOLERATED) -> None:
+    optics = sensitive_optics(record)
+    if record.drag and (optics.values != optics.traced)[:, TRANSMITTANCE].any():
+        warn("this model's drag keeps the transmittance that it was traced with. Build again to change it.")
     if (error := record.errors.change or 0.0) > tolerated:
         warn(
             "these optics are too far from the traced ones for a first-order change, which adds an error of "

@@ -1,7 +1,8 @@
 """Flush faces: those of unlike materials that overlap in one plane, and face the same way.
 
 The material that covers less of that plane is on top. What it hides is cut out of the mesh, once, so that
-every tracer, and the plates, the heat and the drag, see the same surface.
+every tracer, and the plates, the heat and the drag, see the same surface. A see-through face on an opaque
+one hides nothing, so it is raised a little instead.
 """
 
 from collections import Counter
@@ -12,11 +13,13 @@ from typing import Any
 import numpy as np
 
 from raysrp.base.arrays import Array, Vectors
-from raysrp.base.directions import unit
+from raysrp.base.directions import ODD_AXIS, unit
+from raysrp.spacecraft.materials import is_see_through
 from raysrp.spacecraft.polygons import triangulate_with_holes
 from raysrp.spacecraft.surface import Overlap, Surface
 
 FLUSH = 4e-6  # of the diagonal: faces closer than this lie in one plane
+_RAISED = 3.0  # times that, which is past the clearance of a ray
 _NORMAL_CELL, _OFFSET_CELL = 0.02, 0.005  # of the coarse search for planes; the second is of the diagonal
 _AT_ONCE = 2000  # triangles whose neighbours are sought
 _SPECK = 1e-4  # of its size: what stays of a part that is wholly hidden, so that no part is empty
@@ -25,15 +28,32 @@ _SPECK = 1e-4  # of its size: what stays of a part that is wholly hidden, so tha
 def without_flush_faces(surface: Surface) -> Surface:
     if (surface.sides == surface.sides[0]).all():
         return surface
+    drawn, surface = surface, _with_sheets_raised(surface)
     faces = _Faces(surface)
     pieces: dict[int, Array] = {}
     hidden: Counter[tuple[str, str]] = Counter()
     for plane in faces.planes_with_overlaps():
         plane.resolve(pieces, hidden)
     if not pieces:
-        return surface
+        return surface if surface is drawn else replace(surface, drawn=drawn)
     overlaps = [Overlap(*names, area) for names, area in hidden.most_common()]
-    return replace(_with_pieces(surface, pieces), overlaps=overlaps, drawn=surface)
+    return replace(_with_pieces(surface, pieces), overlaps=overlaps, drawn=drawn)
+
+
+def _with_sheets_raised(surface: Surface) -> Surface:
+    """Light that leaves a face skips those in its plane, whichever way they are wound."""
+    is_sheet = np.array([*map(is_see_through, surface.materials)])[surface.sides].any(axis=1)
+    if is_sheet.all() or not is_sheet.any():
+        return surface
+    alike = surface.normals * np.copysign(1, surface.normals @ ODD_AXIS)[:, None]
+    faces = _Faces(replace(surface, normals=alike, sides=np.outer(is_sheet, [0, 1])))
+    pieces: dict[int, Array] = {}
+    for plane in faces.planes_with_overlaps():
+        sheets, opaque = (plane.members[is_sheet[plane.members] == kind] for kind in (True, False))
+        normal = alike[plane.members[0]]
+        outwards = np.copysign(_RAISED * faces.gap, surface.areas[opaque] @ surface.normals[opaque] @ normal)
+        pieces |= dict(zip(sheets, faces.corners(sheets)[:, None] + outwards * normal, strict=True))
+    return _with_pieces(surface, pieces) if pieces else surface
 
 
 class _Faces:
@@ -104,14 +124,14 @@ class _Plane:
     """That of the triangle `seed`, with all the triangles that lie in it."""
 
     def __init__(self, faces: _Faces, seed: int, members: Array) -> None:
-        self._faces, self._members, self._normal = faces, members, faces.surface.normals[seed]
+        self._faces, self.members, self._normal = faces, members, faces.surface.normals[seed]
         self._origin, self._axes = faces.corners(np.array(seed))[0], _axes(self._normal[None])[0]
 
     def resolve(self, pieces: dict[int, Array], hidden: Counter[tuple[str, str]]) -> None:
         """Adds the corners of what stays of each triangle that changes, and the areas hidden."""
         import shapely
 
-        faces, members = self._faces, self._members
+        faces, members = self._faces, self.members
         outlines = shapely.polygons((faces.corners(members) - self._origin) @ self._axes)
         kinds, bodies, solid = faces.kinds[members], faces.bodies[members], shapely.area(outlines) > 0
         layers = []

@@ -206,7 +206,8 @@ def in_band(material: Material, band: str) -> Material:
     if material.infrared is None:
         raise RaysrpError("the materials have no infrared optics. Give each an `infrared` table.")
     others: dict[str, Any] = dict.fromkeys(["refractive_index", "gas", "heat_capacity"])
-    return replace(material, efficiency=0.0, **others | dict(material.infrared))
+    others.update(material.infrared, efficiency=0.0)
+    return replace(material, **others)
 
 
 def absorptance(material: Material) -> float:

@@ -13,6 +13,7 @@ from raysrp.base.display import Brief, by_axis, data_frame
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
 from raysrp.physics.angles import suns_and_angles
+from raysrp.physics.sun_disc import radius_at
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.sweep.runner import Sweep
 
@@ -24,7 +25,7 @@ class Traced(Brief):
     Attributes:
         force: Shape (..., 3), in m², pointing away from the Sun.
         torque: Shape (..., 3), in m³, about the centre of mass.
-        area: The sunlit cross-section in m²: a number, or shape (n,).
+        area: The sunlit cross-section in m², less the light that passes through: a number, or shape (n,).
     """
 
     force: Array
@@ -71,12 +72,14 @@ def trace(
         angles: Radians by joint name: a number, or one for each Sun vector. The other joints follow the Sun
             or keep their angle. One Sun vector may have many poses.
         band: "visible", or "infrared" for light from `sun` that meets the infrared optics.
-        distance: From the Sun in metres, 1 au by default. It matters only to panels that conduct heat.
+        distance: From the Sun in metres, which makes the Sun a disc, and sets the heat of panels that
+            conduct. Without it the Sun is a point at 1 au.
 
     Raises:
         RaysrpError: A Sun vector is zero or not finite, or a setting or an angle is past its limits.
     """
     settings = Settings.among(locals())
+    settings = replace(settings, sun_radius=radius_at(settings.distance) if settings.distance else 0.0)
     suns, _, single, given = suns_and_angles(sun, angles, surface_of(craft).linkage.limits)
     tracer = Tracer(craft, replace(settings, free=tuple(given), bands=(checks.choice("band", band, BANDS),)))
     values = (
