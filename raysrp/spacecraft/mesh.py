@@ -45,6 +45,8 @@ class Mesh:
     libraries: Sequence[str] = ()  # .mtl files named by an OBJ
     optics: dict[str, Material] = field(default_factory=dict)  # read from those, on request
     losses: Sequence[Loss] = ()
+    # By material, as a viewer would draw it. Unchecked, and only ever a suggestion: it is not optics.
+    opacity: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check_triangle_count(len(self.faces))

@@ -16,9 +16,11 @@ from raysrp.spacecraft.materials import DEFAULT, Material
 from raysrp.spacecraft.mesh import UNNAMED, Mesh, Word, area_vectors, place
 from raysrp.spacecraft.placing import check_unit, placement
 from raysrp.spacecraft.readers import read_mesh
+from raysrp.spacecraft.readers.mtl import read_opacity
 from raysrp.spacecraft.strict_toml import toml_of
 
 _MOST_OBJECTS_LISTED = 200
+_NEARLY_OPAQUE = 0.995  # above this, an opacity is an exporter's rounding of 1
 
 
 def _lines(**values: Any) -> str:
@@ -83,14 +85,18 @@ def template(path: Path, destination: Path, mass: float | None = None, **placing
     text += _lines(name=path.stem) + (_lines(mass=mass) or "# mass = ?                    # kg\n")
     text += "center_of_mass = [0, 0, 0]    # metres; torque is taken about it\n"
     text += "\n# specular and diffuse are the fractions of light reflected in each way.\n"
-    text += '# Optional: reemit (of the absorbed light), and back = "material of the other side".\n'
+    text += '# Optional: reemit (of the absorbed light), back = "material of the other side",\n'
+    text += "# transmittance (the fraction that passes straight on) and refractive_index (of cover glass).\n"
     text += '# For typical optics, see `raysrp materials`. One table may serve many, as in [materials."*"].\n'
+    opacity = mesh.opacity | read_opacity(path, mesh)
     for name, area in zip(mesh.material_names, np.bincount(mesh.face_material, areas), strict=True):
         note = "; the default, for faces with no material name" if name == UNNAMED else ""
         text += f"\n[materials.{toml_of(DEFAULT if name == UNNAMED else name)}]    # {area:.4g} m2{note}\n"
         text += "# specular = ?\n# diffuse = ?\n"
         if entry := suggest_entry(name):
             text += f'# like = "{entry}"    # in place of those two: a guess from the name, to be checked\n'
+        if 0 <= opacity.get(name, 1) <= _NEARLY_OPAQUE:
+            text += f"# transmittance = {1 - opacity[name]:.3g}    # a guess from how the mesh is drawn\n"
     text += "\n# Objects in the mesh:\n"
     listed = list(zip(mesh.object_names, np.bincount(mesh.face_object, areas), strict=True))
     for names, area in listed[:_MOST_OBJECTS_LISTED]:

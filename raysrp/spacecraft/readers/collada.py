@@ -1,12 +1,13 @@
 """COLLADA 1.4 and 1.5: the nodes of the scene, with their units, axes, names and materials.
 
-Only what places a surface is looked at, so a fault in a light, a camera or an effect does no harm.
+Only what places a surface must be sound, so a fault in a light, a camera or an effect does no harm.
 """
 
 import io
 import zipfile
 import zlib
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -33,6 +34,7 @@ _RIGHT_UP_IN = {
 _TRANSFORM_SIZES = {"matrix": 16, "translate": 3, "rotate": 4, "scale": 3, "lookat": 9}
 _NO_SURFACE = {"asset", "extra", "instance_camera", "instance_light"}
 _CHILDREN = {"node", "instance_node", "instance_geometry"}
+_LUMINANCE = np.array([0.212671, 0.715160, 0.072169])  # of red, green and blue
 
 
 class _Frame(NamedTuple):
@@ -93,7 +95,16 @@ class _Document:
             # A metre is what exporters write when they do not know, so `units` may override that alone.
             unit=self.frame.metres if self.states_units or self.frame.metres != 1 else None,
             y_up_sign="has Y as its up axis" if self.frame.up == "Y" else "",
+            opacity=self._opacities(),
         )
+
+    def _opacities(self) -> dict[str, float]:
+        found, of_effect = {}, cache(_opacity)
+        for material in self.root.iterfind("library_materials/material"):
+            with suppress(RaysrpError, LookupError, ValueError):
+                url = material.findall("instance_effect")[0].get("url", "")
+                found[_name(material) or ""] = of_effect(self._find("effect", url)[-1])
+        return found
 
     def _scene(self) -> Element:
         instance = self.root.find("scene/instance_visual_scene")
@@ -183,6 +194,16 @@ class _Document:
 
 def _name(element: Element) -> str | None:
     return element.get("name") or element.get("id")
+
+
+def _opacity(effect: Element) -> float:
+    """<transparency> scales the alpha or the brightness of <transparent>, whose mode names what is opaque."""
+    factor = parse_number(effect.findtext(".//transparency/float", "1").strip())
+    if (transparent := effect.find(".//transparent")) is None:
+        return factor
+    colour, mode = numbers(transparent.findall("color")[0]), transparent.get("opaque", "A_ONE")
+    share = factor * float(colour[:3] @ _LUMINANCE if mode.startswith("RGB") else colour[3])
+    return 1 - share if mode.endswith("ZERO") else share
 
 
 def _stated_frame(element: Element, frame: _Frame) -> _Frame:

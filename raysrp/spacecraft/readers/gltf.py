@@ -7,6 +7,8 @@ all without an error, so this one is our own.
 import base64
 import json
 import struct
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -56,9 +58,11 @@ class Document:
                 raise RaysrpError(f"it needs the extension {extension}. Export it without that.")
         self._buffer, self._primitives = cache(self._read_buffer), cache(self._read_primitives)
         self._triangles_read = 0
+        self._opacity: dict[str, float] = {}
 
     def mesh(self) -> Mesh:
-        return flatten(self.entry("scenes", self.tree.get("scene", 0)).get("nodes", []), self.node)
+        mesh = flatten(self.entry("scenes", self.tree.get("scene", 0)).get("nodes", []), self.node)
+        return replace(mesh, opacity=self._opacity)
 
     def entry(self, kind: str, index: int) -> Any:
         if index < 0:
@@ -92,8 +96,10 @@ class Document:
             check_triangle_count(self._triangles_read)
             material = UNNAMED
             if "material" in primitive:
-                material = self.entry("materials", primitive["material"]).get("name")
-                material = str(material or f"material_{primitive['material']}")
+                look = self.entry("materials", primitive["material"])
+                material = str(look.get("name") or f"material_{primitive['material']}")
+                with suppress(*_FAULTS):
+                    self._opacity[material] = _opacity(look)
             if len(faces):
                 meshes.append(compact_mesh(vertices, faces, material))
         return meshes
@@ -191,6 +197,14 @@ class Document:
         if "://" in uri:
             raise RaysrpError(f"its data is at {uri}, and nothing is downloaded. Export it as one .glb file.")
         return read_bytes(self.folder / unquote(uri).replace("\\", "/"), limits.MESH_FILE_BYTES)
+
+
+def _opacity(material: dict[str, Any]) -> float:
+    """Alpha is the share of the face that is there, and transmission is what passes through that share."""
+    colour = material.get("pbrMetallicRoughness", {}).get("baseColorFactor", [1] * 4)
+    alpha = float(colour[3]) if material.get("alphaMode") == "BLEND" else 1.0
+    glass = material.get("extensions", {}).get("KHR_materials_transmission", {})
+    return alpha * (1 - float(glass.get("transmissionFactor", 0)))
 
 
 def _scaled(values: Array, accessor: dict[str, Any]) -> Array:

@@ -1,6 +1,8 @@
 """Optics from .mtl files, as HiFi-SoRaP users write them: Kd is diffuse and Ks is specular."""
 
+import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from raysrp.base import limits
@@ -38,6 +40,25 @@ def read_optics(
                     if optics.setdefault(name, material) != material:
                         raise RaysrpError("it is defined twice, with different optics. Remove one.")
     return optics
+
+
+def read_opacity(obj: Path, mesh: Mesh) -> dict[str, float]:
+    """As `Mesh.opacity`. Nobody asked for these files, so their faults are passed over in silence."""
+    found: dict[str, float] = {}
+    for path in _library_paths(obj.parent, mesh.libraries):
+        with suppress(RaysrpError, OSError), warnings.catch_warnings(action="ignore"):
+            text = decode(read_bytes(path, limits.DESCRIPTION_BYTES), path) if path.is_file() else ""
+            name = ""
+            for _, keyword, arguments in statements(text):
+                with suppress(RaysrpError):
+                    value = arguments.partition("#")[0].strip()
+                    if keyword.lower() == "newmtl":
+                        name = clean_name(arguments)
+                    elif keyword.lower() == "d":
+                        found[name] = parse_number(value)
+                    elif keyword.lower() == "tr":  # not in the standard, so it gives way to d
+                        found.setdefault(name, 1 - parse_number(value))
+    return found
 
 
 def _library_paths(folder: Path, libraries: Iterable[str]) -> list[Path]:
