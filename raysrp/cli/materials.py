@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from raysrp.spacecraft.library_entries import Entry
 
 _WIDTH = 100
+_RARE = ("transmittance", "refractive_index")  # shown only where an entry has them
 
 
 def register(commands: Commands) -> None:
@@ -32,6 +33,15 @@ def _materials(arguments: Arguments) -> None:
         [("Material", "Band", "specular", "diffuse", "reemit", "Source of specular and diffuse")]
         + [row for name, record in records.items() for row in _rows(name, record)]
     )
+    rare = [
+        (name, key, _with_sigma(record, key), record["sources"][key])
+        for name, record in records.items()
+        for key in _RARE
+        if key in record
+    ]
+    if rare:
+        print()
+        print_table([("Material", "Also has", "Value", "Source"), *rare])
     print("\nEvery reemit, and every sigma (±), is assumed.")
     _print_notes({name: entry.description for name, entry in entries.items()})
     _print_notes(cited)
@@ -49,16 +59,19 @@ def _record(entry: "Entry") -> dict[str, Any]:
         "reemit": ASSUMED,
         "infrared": dict.fromkeys(table["infrared"], entry.infrared.source),
         "sigma": dict.fromkeys(table["sigma"], ASSUMED),
+        "transmittance": entry.visible.source,
+        "refractive_index": ASSUMED,
     }
-    return {"description": entry.description, **table, "sources": sources}
+    return {"description": entry.description, **table, "sources": {key: sources[key] for key in table}}
+
+
+def _with_sigma(record: dict[str, Any], key: str) -> str:
+    return f"{record[key]:g}" + (f" ± {record['sigma'][key]:g}" if key in record["sigma"] else "")
 
 
 def _rows(name: str, record: dict[str, Any]) -> list[tuple[str, ...]]:
-    sigma, sources = record["sigma"], record["sources"]
-    visible = [
-        f"{record[key]:g}" + (f" ± {sigma[key]:g}" if key in sigma else "")
-        for key in ("specular", "diffuse", "reemit")
-    ]
+    sources = record["sources"]
+    visible = [_with_sigma(record, key) for key in ("specular", "diffuse", "reemit")]
     infrared = [f"{value:g}" for value in record["infrared"].values()]
     return [
         (name, "visible", *visible, sources["specular"]),

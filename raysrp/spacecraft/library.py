@@ -14,9 +14,11 @@ _BACK = r"back|backside|rear|substrate"
 _CLUES = (
     ("sail-film-back", "(?:solar)?sail", _BACK),
     ("sail-film", "(?:solar)?sail"),
+    ("woven-reflector", "mesh ?(?:reflector|antenna)"),
     ("radiator-mirrors", "osr|solar reflector"),
     ("solar-cells-back", _ARRAY, _BACK),
     ("silicon-cells", _ARRAY, "si|silicon"),
+    ("cells-under-glass", _ARRAY, "under glass"),
     ("solar-cells", _ARRAY),
     ("silvered-teflon", "teflon|fep|ssm"),
     ("germanium-mli", "germanium"),
@@ -26,6 +28,7 @@ _CLUES = (
     ("white-paint", "white"),
     ("gold-mli", _BLANKET),
     ("carbon-fibre", "carbon(?:fib(?:re|er))?|cfrp|graphite"),
+    ("woven-reflector", "woven|knit|knitted"),  # after blankets and carbon fibre, which are woven and opaque
     ("black-paint", "(?:black)+"),
     ("radiator-mirrors", "radiator"),
     ("bare-aluminium", _ALUMINIUM),

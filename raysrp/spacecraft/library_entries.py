@@ -14,6 +14,8 @@ PUBLICATIONS = {
     "4th edition, Table 11.3.",
     "Galileo metadata": "European GNSS Service Centre, Galileo Satellite Metadata, section 6.1, "
     "the IOV satellites.",
+    "Geints 2019": "Yu. E. Geints and others, Geometrical-optics computer model of metal-knitted mesh for "
+    "calculations of solar pressure on space deployable antenna reflectors, the abstract.",
     "Gilmore 2002": "D. G. Gilmore (editor), Spacecraft Thermal Control Handbook, volume I, Appendix A.",
     "Heaton 2015": "A. F. Heaton and A. B. Artusio-Glimpse, An Update to the NASA Reference Solar Sail "
     "Thrust Model, AIAA SPACE 2015.",
@@ -24,15 +26,18 @@ PUBLICATIONS = {
 
 @dataclass(frozen=True)
 class Reflectance:
-    """The reflected fractions in one band. Without either source, both are assumed."""
+    """The reflected fractions in one band. Without any source, both are assumed."""
 
     specular: float
     diffuse: float
     both_from: str | None = None
     sum_from: str | None = None  # thermal tables give the absorbed fraction, but not how the rest divides
+    pressure_from: str | None = None  # which they reproduce head-on, together with the transmittance
 
     @property
     def source(self) -> str:
+        if self.pressure_from:
+            return f"pressure from {self.pressure_from}, split {ASSUMED}"
         return self.both_from or (f"sum from {self.sum_from}, split {ASSUMED}" if self.sum_from else ASSUMED)
 
 
@@ -41,6 +46,7 @@ class Entry:
     """One surface. `sigma` is of the visible specular and diffuse fractions, and is always assumed.
 
     So is `reemit`: an insulating surface radiates all that it absorbs, and any other passes it on.
+    So are `transmittance_sigma` and `refractive_index`. The transmittance has the source of `visible`.
     """
 
     description: str
@@ -48,18 +54,26 @@ class Entry:
     infrared: Reflectance
     sigma: tuple[float, float]
     insulating: bool = False
+    transmittance: float = 0.0
+    transmittance_sigma: float = 0.0
+    refractive_index: float | None = None
 
     def table(self) -> dict[str, Any]:
         """As a description would give it."""
         # A sigma on a reemit of zero would have it tuned, and it would only mimic more diffuse light.
-        of_reemit = {"reemit": 0.1} if self.insulating else {}
+        sigma = _nonzero(reemit=0.1 * self.insulating, transmittance=self.transmittance_sigma)
         return {
             "specular": self.visible.specular,
             "diffuse": self.visible.diffuse,
             "reemit": float(self.insulating),
             "infrared": {"specular": self.infrared.specular, "diffuse": self.infrared.diffuse},
-            "sigma": {"specular": self.sigma[0], "diffuse": self.sigma[1], **of_reemit},
+            "sigma": {"specular": self.sigma[0], "diffuse": self.sigma[1], **sigma},
+            **_nonzero(transmittance=self.transmittance, refractive_index=self.refractive_index),
         }
+
+
+def _nonzero(**values: float | None) -> dict[str, float]:
+    return {key: value for key, value in values.items() if value}
 
 
 # Where a blanket's split is assumed, it is the 3 : 2 of GRACE's Kapton.
@@ -104,6 +118,13 @@ ENTRIES = {
         Reflectance(0.08, 0.0, both_from="Galileo metadata"),
         Reflectance(0.03, 0.16, both_from="Bettadpur 2012"),
         sigma=(0.04, 0.04),
+    ),
+    "cells-under-glass": Entry(
+        "The same as solar-cells head-on, but their uncoated glass mirrors more of the light that grazes it.",
+        Reflectance(0.08, 0.0, both_from="Galileo metadata"),
+        Reflectance(0.03, 0.16, both_from="Bettadpur 2012"),
+        sigma=(0.04, 0.04),
+        refractive_index=1.52,
     ),
     "silicon-cells": Entry(
         "Older, blue silicon cells, which reflect more.",
@@ -152,6 +173,15 @@ ENTRIES = {
         Reflectance(0.03, 0.05),
         Reflectance(0.05, 0.10),
         sigma=(0.04, 0.04),
+    ),
+    "woven-reflector": Entry(
+        "One sheet of an antenna's knitted wire, without its ribs. Head-on it feels 0.28 µN/m², the most "
+        "that was found for a very open knit, where a black sheet feels 4.54.",
+        Reflectance(0.005, 0.01, pressure_from="Geints 2019"),
+        Reflectance(0.005, 0.01),
+        sigma=(0.005, 0.01),
+        transmittance=0.95,
+        transmittance_sigma=0.03,
     ),
     "sail-film": Entry(
         "The aluminised front of NASA's reference sail: it reflects 0.91, and 0.94 of that specularly.",

@@ -16,7 +16,7 @@ from raysrp.spacecraft.library_entries import ENTRIES, PUBLICATIONS
 from raysrp.spacecraft.materials import emissivity, with_conduction, with_matching_bands
 from raysrp.spacecraft.strict_toml import parse_toml, read_materials
 from raysrp.tuning.simple_models import with_sensitivities
-from tests.helpers import ROOT, plate_force, refused
+from tests.helpers import PRESSURE, ROOT, craft_of, plate_force, quad, refused
 
 SQUARE = "mtllib square.mtl\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nusemtl a\nf 1 2 3\nusemtl b\nf 1 3 4\n"
 PLAIN = "{ specular = 0.2, diffuse = 0.1 }"
@@ -67,9 +67,34 @@ def test_every_entry_is_complete_and_documented(name):
     assert material.infrared and min(material.sigma.values()) > 0
     assert material.reemit == name.endswith(("-mli", "-kapton"))
     for band in (ENTRIES[name].visible, ENTRIES[name].infrared):
-        assert {band.both_from, band.sum_from} <= {*PUBLICATIONS, None}
+        assert {band.both_from, band.sum_from, band.pressure_from} <= {*PUBLICATIONS, None}
     assert f"`{name}`" in (ROOT / "docs/materials.md").read_text("utf-8")
     assert suggest_entry(name) == name
+
+
+def test_a_woven_reflector_feels_the_published_pressure():
+    sheet = craft_of((quad([0, 0, 0], [1, 0, 0], [0, 1, 0]), Material.like("woven-reflector")))
+    assert_allclose(PRESSURE * raysrp.trace(sheet, [0, 0, 1]).force, [0, 0, -0.28e-6], atol=0.002e-6)
+
+
+def test_cells_under_glass_differ_from_solar_cells_only_by_the_glass():
+    assert Material.like("cells-under-glass") == Material.like("solar-cells", refractive_index=1.52)
+
+
+@pytest.mark.parametrize(
+    ("keys", "transmittance", "index"),
+    [
+        ('like = "woven-reflector", diffuse = 0.02', 0.95, None),
+        ('like = "woven-reflector", transmittance = 0.8, refractive_index = 1.4', 0.8, 1.4),
+        ('like = "woven-reflector", transmittance = 0', 0, None),
+        ('like = "cells-under-glass", specular = 0.1', 0, 1.52),
+        ('like = "cells-under-glass", refractive_index = 1, transmittance = 0.1', 0.1, 1),
+    ],
+)
+def test_transmittance_and_glass_survive_overrides_and_recording(load, keys, transmittance, index):
+    written = load(f'"*" = {{ {keys} }}').materials["*"]
+    assert (written.transmittance, written.refractive_index) == (transmittance, index)
+    assert load(f'"*" = {{ {keys} }}', change=with_resolved_materials).materials["*"] == written
 
 
 def test_given_keys_win_one_by_one():
@@ -210,6 +235,12 @@ def test_a_plate_model_keeps_its_values_when_the_library_changes(tmp_path, monke
         ("white-paint", ["Tess-body-white", "radiator_white"]),
         ("black-paint", ["Tess-blackblack", "black aluminium"]),
         ("sail-film", ["SolarSail"]),
+        (
+            "woven-reflector",
+            ["Woven", "gold_knit", "KnittedWire", "MeshReflector.001", "white mesh antennas"],
+        ),
+        ("carbon-fibre", ["woven carbon"]),
+        (None, ["mesh", "Mesh.001", "AntennaMesh", "reflector_mesh", "dish mesh", "antenna", "reflector"]),
         (None, ["", "Default", "Material.001", "mat_0", "Tess-dish", "LDCM-mainpanels-fl", "value", "back"]),
     ],
 )
@@ -223,6 +254,17 @@ def test_the_command_prints_every_entry_and_publication(cli):
     one = cli("materials", "silvered-teflon").out
     assert "0.68 ± 0.1" in one and "GRACE 327-720" in one and "Henninger" not in one
     assert "Did you mean 'bare-aluminium'" in cli("materials", "aluminum", status=2).err
+
+
+def test_the_command_gives_transmittance_and_glass_with_their_sources(cli):
+    source, printed = "pressure from Geints 2019, split assumed", " ".join(cli("materials").out.split())
+    assert f"woven-reflector transmittance 0.95 ± 0.03 {source}" in printed
+    assert "cells-under-glass refractive_index 1.52 assumed" in printed
+    records = json.loads(cli("materials", "--json").out)["materials"]
+    woven, cells = records["woven-reflector"], records["cells-under-glass"]
+    assert (woven["transmittance"], woven["sources"]["transmittance"]) == (0.95, source)
+    assert (cells["refractive_index"], cells["sources"]["refractive_index"]) == (1.52, "assumed")
+    assert not records["solar-cells"].keys() & {"transmittance", "refractive_index"}
 
 
 def test_json_gives_a_source_for_each_number(cli):
