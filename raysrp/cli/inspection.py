@@ -1,14 +1,20 @@
 """What `raysrp inspect` does and prints."""
 
+import sys
 from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from raysrp.cli.common import Arguments, angles_of, output_path, print_table
+from raysrp.base.errors import warn
+from raysrp.cli.common import Arguments, angles_of, output_path, print_json, print_table
 from raysrp.cli.sources import MESH_FACTS, is_mesh, load_source, mesh_options
 
 if TYPE_CHECKING:
     from raysrp.spacecraft.craft import Spacecraft
+
+_Facts = dict[str, Any]  # as --json prints them
+_FRACTIONS = ("specular", "diffuse", "reemit")
+_SHOWN_IF_USED = ("transmittance", "refractive_index")
 
 
 def inspect(arguments: Arguments) -> None:
@@ -28,44 +34,122 @@ def inspect(arguments: Arguments) -> None:
     else:
         craft = load_source(arguments)
     angles = checked_angles(angles_of(arguments), surface_of(craft).linkage.limits, 1)
-    _print_survey(craft, bare)
-    _print_exposure(craft)
-    _print_problems(craft)
-    _print_joints(craft, sun, angles)
+    facts = _survey(craft, bare) | _findings(craft) | _pose(craft, sun, angles)
     if sun is not None:
-        _print_loads(craft, sun, angles, bare)
+        facts["loads"] = _loads(craft, sun, angles, bare)
+    if not arguments.json:
+        _print_survey(facts)
+        _print_exposure(facts["exposed_areas"])
+        _print_problems(facts)
+        _print_joints(facts)
+        if sun is not None:
+            _print_loads(facts["loads"], craft.size)
     canvas.save(inspection_figure(craft, sun, angles), output)
-    print(f"\nPicture written to {output}")
+    if arguments.json:
+        print_json(facts | {"picture": str(output)})
+    else:
+        print(f"\nPicture written to {output}")
+    sys.stdout.flush()  # so that the warnings come last, where they are seen
+    for doubt in facts["warnings"]:
+        warn(f"in part {', '.join(map(repr, doubt['parts']))}, {doubt['finding']} {doubt['remedy']}")
 
 
-def _print_survey(craft: "Spacecraft", bare: bool) -> None:
-    from raysrp.spacecraft.survey import as_drawn, patches
-
-    surface = as_drawn(craft)
-    centre = ("Centre of mass", "({:g}, {:g}, {:g}) m".format(*craft.center_of_mass))
-    extents = [
-        (f"Along {axis}", f"{high - low:.5g} m, from {low:.5g} to {high:.5g}")
-        for axis, low, high in zip("XYZ", *craft.bounds, strict=True)
-    ]
-    law = [("Attitude", craft.attitude)] if craft.attitude else []
-    print_table(
-        [("Spacecraft", craft.name), ("Triangles", f"{len(surface.faces):,}"), *extents, centre, *law]
-    )
-    rows = [["Part", "Material", "Triangles", "Area m²", "Specular", "Diffuse", "Reemit", "Back"]]
-    for part, index, triangles, area in patches(craft):
-        material = surface.materials[index]
-        fractions = [f"{fraction:g}" for fraction in (material.specular, material.diffuse, material.reemit)]
-        name = surface.material_names[index]
-        rows.append([part, name, f"{triangles:,}", f"{area:.5g}", *fractions, material.back or "the same"])
-    print()
-    print_table([row[:4] if bare else row for row in rows], right=range(2, 7))
-
-
-def _print_exposure(craft: "Spacecraft") -> None:
+def _survey(craft: "Spacecraft", bare: bool) -> _Facts:
     from raysrp.pipeline.provenance import finishes_of
     from raysrp.report.colours import ranked_areas
+    from raysrp.spacecraft.survey import as_drawn, patches
 
-    areas = ranked_areas(finishes_of(craft)[0])
+    surface, rows = as_drawn(craft), []
+    keys = [key for key in _SHOWN_IF_USED if any(getattr(one, key) for one in surface.materials)]
+    keys = [] if bare else [*_FRACTIONS, *keys, "back"]
+    for part, index, triangles, area in patches(craft):
+        row = {"part": part, "material": surface.material_names[index], "triangles": triangles, "area": area}
+        rows.append(row | {key: getattr(surface.materials[index], key) for key in keys})
+    return {
+        "name": craft.name,
+        "triangles": len(surface.faces),
+        "bounds": craft.bounds,
+        "center_of_mass": craft.center_of_mass,
+        "attitude": craft.attitude,
+        "materials": rows,
+        "exposed_areas": ranked_areas(finishes_of(craft)[0]),
+    }
+
+
+def _findings(craft: "Spacecraft") -> _Facts:
+    from raysrp.spacecraft.craft import surface_of
+    from raysrp.spacecraft.see_through import doubts
+    from raysrp.spacecraft.survey import problems
+
+    return {
+        "problems": [{"part": part, "finding": finding} for part, finding in problems(craft)],
+        "overlaps": [overlap._asdict() for overlap in surface_of(craft).overlaps],
+        "warnings": [doubt._asdict() for doubt in doubts(craft)],
+    }
+
+
+def _pose(craft: "Spacecraft", sun: Any, given: dict[str, Any]) -> _Facts:
+    import numpy as np
+
+    from raysrp.spacecraft.craft import surface_of
+
+    linkage = surface_of(craft).linkage
+    if not linkage.links:
+        return {"joints": []}
+    if sun is None:
+        sun, given = np.zeros(3), {link.name: np.array([link.angle]) for link in linkage.links} | given
+    angles = linkage.angles(sun[None], given)
+    joints = [
+        {
+            "name": link.name,
+            "angle_deg": np.degrees(angles[link.name][0]),
+            "tracks": bool(link.hinge),
+            "limits_deg": np.degrees(link.limits) if link.limits else None,
+            "parent": linkage.links[link.parent].name if link.parent >= 0 else None,
+        }
+        for link in linkage.links
+    ]
+    if not linkage.moments:
+        return {"joints": joints}
+    shift = linkage.shift_of_centre(linkage.from_rest(sun[None], given))[0]
+    return {"joints": joints, "posed_center_of_mass": craft.center_of_mass + shift}
+
+
+def _loads(craft: "Spacecraft", sun: Any, angles: dict[str, Any], bare: bool) -> list[_Facts]:
+    import numpy as np
+
+    from raysrp.base.settings import Settings
+    from raysrp.light.loads import Tracer
+
+    loads = Tracer(craft, Settings(free=tuple(angles))).by_part(np.hstack([sun, *angles.values()])[None])[0]
+    return [
+        {"part": name, "area": load[6]} | ({} if bare else {"force": load[:3], "torque": load[3:6]})
+        for name, load in zip(craft.part_names, loads, strict=True)
+    ]
+
+
+def _print_survey(facts: _Facts) -> None:
+    centre = ("Centre of mass", "({:g}, {:g}, {:g}) m".format(*facts["center_of_mass"]))
+    extents = [
+        (f"Along {axis}", f"{high - low:.5g} m, from {low:.5g} to {high:.5g}")
+        for axis, low, high in zip("XYZ", *facts["bounds"], strict=True)
+    ]
+    law = [("Attitude", facts["attitude"])] if facts["attitude"] else []
+    print_table(
+        [("Spacecraft", facts["name"]), ("Triangles", f"{facts['triangles']:,}"), *extents, centre, *law]
+    )
+    numbers = [key for key in (*_FRACTIONS, *_SHOWN_IF_USED) if key in facts["materials"][0]]
+    headings = [key.replace("_", " ").capitalize() for key in numbers]
+    rows = [["Part", "Material", "Triangles", "Area m²", *headings, "Back"]]
+    for one in facts["materials"]:
+        optics = ["none" if one[key] is None else f"{one[key]:g}" for key in numbers]
+        sizes = f"{one['triangles']:,}", f"{one['area']:.5g}"
+        rows.append([one["part"], one["material"], *sizes, *optics, one.get("back") or "the same"])
+    print()
+    print_table([row if numbers else row[:4] for row in rows], right=range(2, 4 + len(numbers)))
+
+
+def _print_exposure(areas: dict[str, float]) -> None:
     whole = sum(areas.values()) or 1.0
     rows = [["Material", "Exposed m²", "Share", "Running total"]]
     for (name, area), total in zip(areas.items(), accumulate(areas.values()), strict=True):
@@ -74,60 +158,41 @@ def _print_exposure(craft: "Spacecraft") -> None:
     print_table(rows, right=(1, 2, 3))
 
 
-def _print_problems(craft: "Spacecraft") -> None:
-    from raysrp.spacecraft.craft import surface_of
-    from raysrp.spacecraft.survey import problems
+def _print_problems(facts: _Facts) -> None:
+    from raysrp.spacecraft.surface import Overlap
 
-    found = problems(craft)
+    found = [("", ", ".join(one["parts"]), f"Warning: {one['finding']}") for one in facts["warnings"]]
+    found += [("", one["part"], one["finding"]) for one in facts["problems"]]
     print("\nMesh problems:" if found else "\nNo mesh problems.")
-    print_table([("", *finding) for finding in found])
-    if overlaps := surface_of(craft).overlaps:
+    print_table(found)
+    if facts["overlaps"]:
         print("\nFlush faces overlap in one plane. The material that covers less of that plane is on top:")
-        print_table([("", str(overlap)) for overlap in overlaps])
+        print_table([("", str(Overlap(**overlap))) for overlap in facts["overlaps"]])
 
 
-def _print_joints(craft: "Spacecraft", sun: Any, given: dict[str, Any]) -> None:
-    import numpy as np
-
-    from raysrp.spacecraft.craft import surface_of
-
-    linkage = surface_of(craft).linkage
-    if not linkage.links:
+def _print_joints(facts: _Facts) -> None:
+    if not facts["joints"]:
         return
-    if sun is None:
-        sun, given = np.zeros(3), {link.name: np.array([link.angle]) for link in linkage.links} | given
-    angles = linkage.angles(sun[None], given)
     rows = [["Joint", "Angle", "Follows the Sun", "Limits", "Rides on"]]
-    for link in linkage.links:
-        limits = "{:g}° to {:g}°".format(*np.degrees(link.limits)) if link.limits else "none"
-        parent = linkage.links[link.parent].name if link.parent >= 0 else ""
-        rows.append(
-            [
-                link.name,
-                f"{np.degrees(angles[link.name][0]):z.2f}°",
-                "yes" if link.hinge else "no",
-                limits,
-                parent,
-            ]
-        )
+    for joint in facts["joints"]:
+        limits = "none" if joint["limits_deg"] is None else "{:g}° to {:g}°".format(*joint["limits_deg"])
+        tracks = "yes" if joint["tracks"] else "no"
+        rows.append([joint["name"], f"{joint['angle_deg']:z.2f}°", tracks, limits, joint["parent"] or ""])
     print()
     print_table(rows, right=(1,))
-    if linkage.moments:
-        x, y, z = craft.center_of_mass + linkage.shift_of_centre(linkage.from_rest(sun[None], given))[0]
+    if "posed_center_of_mass" in facts:
+        x, y, z = facts["posed_center_of_mass"]
         print(f"In this pose the centre of mass is at ({x:z.4f}, {y:z.4f}, {z:z.4f}) m.")
 
 
-def _print_loads(craft: "Spacecraft", sun: Any, angles: dict[str, Any], bare: bool) -> None:
-    import numpy as np
-
-    from raysrp.base.settings import Settings
-    from raysrp.light.loads import Tracer
-
-    loads = Tracer(craft, Settings(free=tuple(angles))).by_part(np.hstack([sun, *angles.values()])[None])[0]
+def _print_loads(loads: list[_Facts], size: float) -> None:
+    bare = "force" not in loads[0]
     rows = [["Part", "Sunlit m²", *(f"Force {a} m²" for a in "XYZ"), *(f"Torque {a} m³" for a in "XYZ")]]
-    decimals = max(0, 4 - int(f"{craft.size**2 / 10:e}".partition("e")[2]))
-    for name, load in zip([*craft.part_names, "Total"], [*loads, loads.sum(axis=0)], strict=True):
-        rows.append([name, *(f"{value:z.{decimals}f}" for value in (load[6], *load[:6]))])
+    decimals = max(0, 4 - int(f"{size**2 / 10:e}".partition("e")[2]))
+    by_part = [(one["part"], [one["area"], *one.get("force", ()), *one.get("torque", ())]) for one in loads]
+    total = [sum(column) for column in zip(*(values for _, values in by_part), strict=True)]
+    for name, values in [*by_part, ("Total", total)]:
+        rows.append([name, *(f"{value:z.{decimals}f}" for value in values)])
     print()
     print_table([row[:2] if bare else row for row in rows], right=range(1, 8))
     if bare:

@@ -7,6 +7,7 @@ from raysrp.cli.common import (
     Arguments,
     Commands,
     add_angles,
+    add_json,
     add_output,
     add_sun,
     command,
@@ -31,6 +32,7 @@ def register(commands: Commands) -> None:
     add_sun(parser, required=False)
     add_angles(parser)
     add_output(parser, "outputs/NAME.png")
+    add_json(parser)
 
 
 def _init(arguments: Arguments) -> None:
