@@ -30,6 +30,10 @@ def add_bare_mesh(parser: argparse.ArgumentParser, with_mass: bool = True) -> Gr
         help="fraction of the light reflected specularly, on every face",
     )
     group.add_argument("--diffuse", type=float, metavar="D", help="fraction reflected diffusely")
+    group.add_argument(
+        "--transmittance", type=float, metavar="T", help="fraction that passes straight on, at each wall"
+    )
+    group.add_argument("--refractive-index", type=float, metavar="N", help="of a cover glass, such as 1.52")
     group.add_argument("--reemit", type=float, metavar="R", help="fraction of absorbed light radiated again")
     group.add_argument(
         "--mtl", action="store_true", default=None, help="read Ks and Kd from the .mtl instead"
@@ -56,7 +60,8 @@ def _size(written: str) -> float | dict[str, float]:
 
 
 def mesh_options(arguments: Arguments) -> dict[str, Any]:
-    return given(arguments, "specular", "diffuse", "reemit", "mtl", *MESH_FACTS)
+    optics = ("specular", "diffuse", "transmittance", "refractive_index", "reemit", "mtl")
+    return given(arguments, *optics, *MESH_FACTS)
 
 
 def is_mesh(source: str) -> bool:
@@ -72,7 +77,6 @@ def load_source(arguments: Arguments) -> "Spacecraft":
     if is_mesh(arguments.spacecraft):
         return from_bare_mesh(Path(arguments.spacecraft), **options)
     if options:
-        raise RaysrpError(
-            f"--{next(iter(options))} is for a mesh with no description. Set it in {arguments.spacecraft}."
-        )
+        flag = next(iter(options)).replace("_", "-")
+        raise RaysrpError(f"--{flag} is for a mesh with no description. Set it in {arguments.spacecraft}.")
     return raysrp.load_spacecraft(arguments.spacecraft)

@@ -35,10 +35,17 @@ def from_bare_mesh(
     mtl: bool = False,
     mass: float | None = None,
     center_of_mass: list[float] | None = None,
+    transmittance: float | None = None,
+    refractive_index: float | None = None,
     **placing: Any,
 ) -> Spacecraft:
     """Goes through a description, so that the model file records how it was made."""
     optics = _lines(specular=specular, diffuse=diffuse, reemit=reemit)
+    optics += (further := _lines(transmittance=transmittance, refractive_index=refractive_index))
+    if mtl and further:
+        raise RaysrpError(
+            "--transmittance and --refractive-index go with --specular and --diffuse, not --mtl."
+        )
     if mtl and optics:
         raise RaysrpError("give either --mtl or --specular and --diffuse, not both.")
     if not mtl and (specular is None or diffuse is None):
@@ -47,7 +54,14 @@ def from_bare_mesh(
             f"or write a description with: raysrp init {path}"
         )
     if specular is not None and diffuse is not None:
-        Material(specular, diffuse, reemit or 0.0)  # here its message names the option, not a table
+        # Here its message names the option, not a table.
+        Material(
+            specular,
+            diffuse,
+            reemit or 0.0,
+            transmittance=transmittance or 0.0,
+            refractive_index=refractive_index,
+        )
     text = _lines(name=path.stem, mass=mass, center_of_mass=center_of_mass) + (
         f'\n[materials."{DEFAULT}"]\n{optics}' if optics else ""
     )

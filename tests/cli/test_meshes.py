@@ -47,6 +47,37 @@ def test_building_a_bare_mesh(cli):
 
 
 @pytest.mark.slow
+def test_a_bare_mesh_may_be_see_through_and_under_glass(cli):
+    Path("sheet.obj").write_text("v 0 0 0\nv 2 0 0\nv 0 1 0\nf 1 2 3\n")
+    optics = ["--specular", 0, "--diffuse", 0, "--transmittance", 0.75, "--refractive-index", 1.52]
+    printed = cli("inspect", "sheet.obj", *optics, "--sun", 3**0.5, 0, 1, "--json").out
+    entering = (1 - 0.0925) / (1 - 0.0426)  # Fresnel's, at 60° over head-on
+    stopped, mirrored = 1 - 0.75 * entering, 1 - entering
+    expected = [-0.5 * (stopped - mirrored) * 3**0.5 / 2, 0, -0.5 * (stopped + mirrored) / 2]
+    assert_allclose(json.loads(printed)["loads"][0]["force"], expected, atol=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--specular", 0.5, "--diffuse", 0, "--transmittance", 0.6], "specular + transmittance is 1.1"),
+        (["--specular", 0, "--diffuse", 0, "--transmittance", "nan"], "--transmittance must"),
+        (["--specular", 0, "--diffuse", 0, "--refractive-index", 0.5], "--refractive-index must"),
+        (["--transmittance", 0.5], "Give both --specular and --diffuse"),
+        (["--mtl", "--transmittance", 0.5], "not --mtl"),
+    ],
+)
+def test_mistakes_in_a_bare_meshs_optics_name_the_flag(cli, arguments, message):
+    assert message in cli("build", DATA / "blender/boxwing.stl", *arguments, status=2).err
+
+
+def test_a_description_takes_no_optics_from_flags(cli):
+    assert (
+        "--refractive-index is for a mesh" in cli("build", "gps-iir", "--refractive-index", 2, status=2).err
+    )
+
+
+@pytest.mark.slow
 def test_inspect_prints_areas_and_forces_by_part(cli):
     out = cli("inspect", "gps-iir", "--sun", 0, 0, 2).out
     assert re.search(r"Along Y +7\.2 m", out)
