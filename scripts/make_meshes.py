@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
-"""Write the OBJ files in meshes/ from the dimensions in scripts/studies/designs.py."""
+"""Write the OBJ files in meshes/ from the dimensions in scripts/studies/designs.py, and the docs' relay."""
 
 import argparse
 from pathlib import Path
 
 from raysrp.base.files import write_atomically
+from studies import relay
 from studies.designs import DESIGNS
 from studies.reconstruct import UNKNOWNS, fit_dimensions
 from studies.shapes import obj_text
@@ -17,3 +18,4 @@ if parser.parse_args().fit:
 else:
     for name, (design, heading) in DESIGNS.items():
         write_atomically(Path(__file__).parents[1] / "meshes" / f"{name}.obj", obj_text(heading, design()))
+    write_atomically(Path(__file__).parents[1] / relay.PATH, relay.relay_obj())
