@@ -13,7 +13,6 @@ from raysrp.light.reflections import Stretch, depth_for, importance_of, send_ray
 from raysrp.light.sampler import Seeds
 from raysrp.light.simd import LANES, bits_of, load
 from raysrp.light.worklist import append_lanes, result_of
-from raysrp.physics.surface_law import LOBES
 
 _AHEAD = 8  # runs whose patch is fetched before it is needed
 
@@ -45,8 +44,8 @@ def follow_pixels(tracing: Integrator, array: PixelArray, band: Band, sunlight: 
                 add_force(tracing, lit.middle, lit.at, last - first, sunlight, True, True)
 
             # Send the light on that leaves it.
-            max_depth = depth_for(effort, lit.row, seeds) if effort.max_depth else 0
-            for lobe in range(LOBES):
+            max_depth = depth_for(effort, lit.row, seeds)
+            for lobe in range(tracing.optics.albedo.shape[1]):
                 importance = importance_of(tracing, lit, lobe, max_depth)
                 if importance > 0:
                     send_rays(tracing, lit, sunlight, lobe, importance, seeds)

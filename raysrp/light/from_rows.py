@@ -20,7 +20,7 @@ from raysrp.light.optics import incidence_of
 from raysrp.light.pixels import PixelArray, origin_at
 from raysrp.light.reflections import Stretch, depth_for, importance_of, rows_of, send_rays
 from raysrp.light.sampler import Seeds, row_phase
-from raysrp.physics.surface_law import LOBES, THROUGH, beam_direction, is_scattered, side_left
+from raysrp.physics.surface_law import THROUGH, beam_direction, is_scattered, side_left
 
 _SHEETS = 6  # that a stack of beams is sure to have room for, one behind the other
 BEAM_WORTH = 14.0  # of the faintest rays; about where a beam becomes the cheaper at equal error
@@ -92,7 +92,7 @@ def follow_rows(
                     add_force(tracing, hit, lit.at, width, throughput, beam.depth == 0, True)
 
                 # Send the light on that leaves it.
-                for lobe in range(LOBES):
+                for lobe in range(tracing.optics.albedo.shape[1]):
                     importance = importance_of(tracing, lit, lobe, max_depth)
                     if importance <= 0:
                         continue

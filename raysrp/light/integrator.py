@@ -15,7 +15,15 @@ from raysrp.base.vec3 import Vec3, cross, dot, scaled, set_vec3, step, vec3, vec
 from raysrp.light.bvh import BVH
 from raysrp.light.diffuse_table import COLLECTING, NO_TABLE, STANDS_IN, UNUSED, DiffuseTable, use_table
 from raysrp.light.facets import SKY, Facets, Hit
-from raysrp.light.optics import LAMBERTIAN, Incidence, Optics, albedo_for, fraction_of, incidence_of
+from raysrp.light.optics import (
+    LAMBERTIAN,
+    Incidence,
+    Optics,
+    albedo_for,
+    fraction_of,
+    incidence_of,
+    scattered_lobe,
+)
 from raysrp.light.ray_cast import RAY, RAYS, Path, RayScratch, cast_rays, new_ray_scratch
 from raysrp.light.sampler import mixed, stratified_pair, uniform
 from raysrp.physics.surface_law import (
@@ -78,6 +86,7 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
     """Follow the queue's paths until no more than `left_over` are alive."""
     optics, effort, queue, table = tracing.optics, tracing.effort, tracing.queue, tracing.table
     follows_scattered = effort.ray_importance[1] < np.inf and table.use != STANDS_IN
+    lobes = optics.least_albedo.shape[1]
     while queue.size[0] > left_over:
         # Intersect the rays with the spacecraft.
         count, queue.size[0] = queue.size[0], 0
@@ -97,7 +106,7 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
 
             # Let Russian roulette end a faint path. One that survives stands for those that do not.
             albedo, seed = 0.0, mixed(ray.seed, 4)
-            for lobe in range(LOBES):
+            for lobe in range(lobes):
                 is_followed = lobe == THROUGH or (reflects and (follows_scattered or not is_scattered(lobe)))
                 queue.albedos[lobe] = albedo_for(optics, throughput, at, ray.depth, lobe) * is_followed
                 albedo += queue.albedos[lobe]
@@ -106,7 +115,7 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
             survives = uniform(seed, 0) < survival
 
             # Choose a lobe by its albedo.
-            lobe = _chosen(queue.albedos, uniform(seed, 1) * albedo)
+            lobe = _chosen(queue.albedos, lobes, uniform(seed, 1) * albedo)
             chance = survival * queue.albedos[lobe] / albedo
 
             # Add the force of the light that lands. A bright diffuse path recoils from the ray that it really
@@ -118,10 +127,9 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
 
             # The table comes in where a path would first be scattered.
             is_first = table.use != UNUSED and survives and is_scattered(lobe) and not ray.was_diffuse
-            for each in range(LOBES if is_first or table.use == STANDS_IN else 0):
-                if each == lobe if is_first else is_scattered(each) and optics.albedo[row, each] > 0:
-                    factor = 1 / chance if is_first else 1.0
-                    use_table(table, optics, tracing.loads, hit, at, each, factor, throughput)
+            if is_first or table.use == STANDS_IN:
+                own, share = (lobe, chance) if is_first else scattered_lobe(optics, row, uniform(seed, 2))
+                use_table(table, optics, tracing.loads, hit, at, own, 1 / share, throughput)
             if not survives or (is_first and table.use == COLLECTING):
                 continue
 
@@ -141,10 +149,10 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
 
 
 @helper
-def _chosen(weights: Array, position: float) -> int:
+def _chosen(weights: Array, count: int, position: float) -> int:
     """The one that holds `position`, if they are laid end to end."""
     chosen, end = 0, 0.0
-    for k in range(LOBES - 1):
+    for k in range(count - 1):
         end += weights[k]
         chosen += end <= position
     return chosen
@@ -216,12 +224,12 @@ def add_force(
     recoils: bool,
 ) -> None:
     """Of light whose throughput is `factor` times this one. Unless it `recoils`, no lobe pushes back."""
-    optics = tracing.optics
+    optics, lets_through = tracing.optics, tracing.optics.least_albedo.shape[1] > THROUGH
     for entry in range(len(throughput)):
         stopped, specular = throughput[entry], 0.0
         lambertian = fraction_of(optics, throughput, entry, at, LAMBERTIAN)
         if recoils:
-            stopped -= fraction_of(optics, throughput, entry, at, THROUGH)
+            stopped -= fraction_of(optics, throughput, entry, at, THROUGH) if lets_through else 0.0
             specular = fraction_of(optics, throughput, entry, at, SPECULAR)
         for lobe in range(0 if recoils else LOBES):  # which leaves the heat of a panel's back
             lambertian -= fraction_of(optics, throughput, entry, at, lobe) if is_scattered(lobe) else 0.0

@@ -47,9 +47,11 @@ class Optics(NamedTuple):
     indices: Array  # (rows,): the refractive index of each
     bases: Array  # (entries,): the entry of each one's band
     sunlight: Array  # (entries,): the throughput of one m² of it: 1 for a band, and 0 for a derivative
-    albedo: Array  # (sides, LOBES), for a first hit. It decides the effort, and not the result.
-    least_albedo: Array  # (rows, LOBES)
-    bands: int = 1  # how many entries come first, and carry light
+    # These three decide the effort, and not the result.
+    albedo: Array  # (sides, lobes), for a first hit. DIFFUSE stands for HEAT too, and unused lobes are cut.
+    heat_shares: Array  # (sides,): of that scattered light
+    least_albedo: Array  # (rows, lobes), also up to the last that is used
+    bands: int = 1  # one or two entries come first, and carry light
     in_quadrature: bool = False  # own and extra then add as squares, as the speeds of molecules do
 
 
@@ -88,13 +90,32 @@ def albedo_for(optics: Optics, throughput: Array, at: Incidence, depth: int, lob
     If a lobe is chosen by these, the bands' summed weight never grows. The least albedo fades with the depth
     for the same reason.
     """
-    leaving = total = 0.0
-    for band in range(optics.bands):
-        weight, own = throughput[band] + 1e-200, optics.fractions[at.row, -1, band, 0, lobe]
-        leaving += weight * (own if band else under_cover(lobe, own, 1.0, at.cover))
-        total += weight
-    albedo, least = leaving / total, optics.least_albedo[at.row, lobe] * (16 / (3 + depth) ** 2)
-    return albedo if albedo > least else least
+    albedo = under_cover(lobe, optics.fractions[at.row, -1, 0, 0, lobe], 1.0, at.cover)
+    if optics.bands > 1:
+        share = (throughput[1] + 1e-200) / (throughput[0] + throughput[1] + 2e-200)
+        albedo += share * (optics.fractions[at.row, -1, 1, 0, lobe] - albedo)
+    least = optics.least_albedo[at.row, lobe]
+    return max(albedo, least * 16 / (3 + depth) ** 2) if least else albedo
+
+
+@helper
+def scattered_lobe(optics: Optics, side: int, number: float) -> tuple[int, float]:
+    """One of them and its chance, for a number that is uniform in [0, 1)."""
+    share = optics.heat_shares[side]
+    return HEAT if number < share else DIFFUSE, share if number < share else 1 - share
+
+
+def effort_for(albedo: Array, least: Array, sides: int) -> tuple[Array, Array, Array]:
+    """Those three fields of `Optics`, from the albedo and the least albedo of each row's lobes."""
+    albedo = np.maximum(albedo, least)
+    lobes, first = 1 + np.flatnonzero(albedo.any(axis=0)).max(initial=DIFFUSE), albedo[:sides].copy()
+    first[:, DIFFUSE] += first[:, HEAT]
+    shares = first[:, HEAT] / first[:, DIFFUSE].clip(1e-300)
+    return (
+        first[:, : (THROUGH if first[:, THROUGH].any() else DIFFUSE) + 1].copy(),
+        shares,
+        least[:, :lobes].copy(),
+    )
 
 
 def optics_of(
@@ -137,8 +158,7 @@ def optics_of(
         np.array([side.index for state in states for side in sides[state[0]]]),
         bases,
         1.0 * (np.arange(len(bases)) < len(bands)),
-        np.maximum(fractions[:, -1, : len(bands), 0, :LOBES].mean(axis=1), least)[: len(owners)],
-        least,
+        *effort_for(fractions[:, -1, : len(bands), 0, :LOBES].mean(axis=1), least, len(owners)),
         len(bands),
     )
 

@@ -11,9 +11,9 @@ from raysrp.base.vec3 import Vec3, step
 from raysrp.light.diffuse_table import STANDS_IN, SUBTRACTED, UNUSED, use_table
 from raysrp.light.facets import Hit
 from raysrp.light.integrator import BY_PART, Effort, Integrator, enqueue, follow_rays, path_leaving, send_on
-from raysrp.light.optics import Incidence
+from raysrp.light.optics import Incidence, scattered_lobe
 from raysrp.light.ray_cast import RAYS
-from raysrp.light.sampler import Seeds, mixed, row_phase, stratified_pair
+from raysrp.light.sampler import Seeds, mixed, row_phase, stratified_number, stratified_pair
 from raysrp.physics.surface_law import (
     THROUGH,
     beam_direction,
@@ -56,6 +56,8 @@ def rows_of(tracing: Integrator, lit: Stretch, lobe: int) -> float:
 @helper
 def depth_for(effort: Effort, row: int, seeds: Seeds) -> int:
     """The reflections that the light of a row is followed through."""
+    if effort.stride == 1:
+        return effort.max_depth
     is_chosen = (row + np.int64(seeds[0] >> np.uint64(32))) % effort.stride == effort.stride // 2
     return effort.max_depth * is_chosen
 
@@ -64,7 +66,7 @@ def depth_for(effort: Effort, row: int, seeds: Seeds) -> int:
 def send_rays(
     tracing: Integrator, lit: Stretch, throughput: Array, lobe: int, importance: float, seeds: Seeds
 ) -> None:
-    """For one lobe. `throughput` and `importance` are those of one column."""
+    """For one lobe; DIFFUSE stands for HEAT too. `throughput` and `importance` are those of one column."""
     hit, effort, queue, table = lit.middle, tracing.effort, tracing.queue, tracing.table
     scatters, width = is_scattered(lobe), lit.stop - lit.start
     worth = importance / (effort.ray_importance[1] if scatters else effort.ray_importance[0])
@@ -88,10 +90,15 @@ def send_rays(
         column = anchor + (k + phase) / density
         column = np.floor(column) + 0.5 if lit.is_sampled else column
         origin = step(hit.position, column - 0.5 * (lit.start + lit.stop), lit.per_column)
-        factor = rows_of(tracing, lit, lobe) / density
+        own, factor = lobe, rows_of(tracing, lit, lobe) / density
+        if scatters and tracing.optics.heat_shares[hit.side] > 0:
+            own, chance = scattered_lobe(
+                tracing.optics, hit.side, stratified_number(lattice, row, k + int(anchor))
+            )
+            factor /= chance
         if scatters and table.use != UNUSED:
             there = Hit(origin, hit.normal, hit.incoming, hit.side, hit.part)
-            use_table(table, tracing.optics, tracing.loads, there, lit.at, lobe, factor, throughput)
+            use_table(table, tracing.optics, tracing.loads, there, lit.at, own, factor, throughput)
             if table.use != SUBTRACTED:
                 continue
         if scatters:
@@ -101,7 +108,7 @@ def send_rays(
             direction = beam_direction(lobe, hit.incoming, hit.normal)
         if queue.size[0] == RAYS:
             follow_rays(tracing, np.int64(RAYS // 2))
-        send_on(tracing.optics, lit.at, lobe, factor, throughput, queue.throughputs[queue.size[0]])
+        send_on(tracing.optics, lit.at, own, factor, throughput, queue.throughputs[queue.size[0]])
         own_seed = mixed(lattice, (row << 40) + (int(16 * anchor) << 12) + k)
-        path = path_leaving(lobe, worth / density, lit.depth, own_seed, BY_PART)
+        path = path_leaving(own, worth / density, lit.depth, own_seed, BY_PART)
         enqueue(queue, origin, direction, side_left(lobe, hit.normal), path)

@@ -16,6 +16,7 @@ Seeds = tuple[np.uint64, np.uint64]  # of a direction, for unscattered and for s
 _GOLDEN = 0.6180339887498949
 # Multiples of these spread evenly over a square: from ray to ray of a row, and from row to row.
 _BY_RAY, _BY_ROW = (0.7548776662466927, 0.5698402909980532), (0.8566748838545029, 0.6287067210378087)
+_THIRD = (2**0.5 - 1, 3**0.5 - 1)
 
 
 class Sample(NamedTuple):
@@ -72,6 +73,12 @@ def stratified_pair(seed: np.uint64, row: int, ray: int) -> tuple[float, float]:
         _wrapped(uniform(seed, 1) + ray * _BY_RAY[0] + row * _BY_ROW[0]),
         _wrapped(uniform(seed, 2) + ray * _BY_RAY[1] + row * _BY_ROW[1]),
     )
+
+
+@helper
+def stratified_number(seed: np.uint64, row: int, ray: int) -> float:
+    """A third, to go with that pair."""
+    return _wrapped(uniform(seed, 3) + ray * _THIRD[0] + row * _THIRD[1])
 
 
 @helper

@@ -21,7 +21,7 @@ from raysrp.light.sampler import Sample, samples_within
 from raysrp.light.scene import Pose, Scene
 from raysrp.light.strips import strips_of
 from raysrp.physics.sun_disc import beams_of
-from raysrp.physics.surface_law import SCATTERED
+from raysrp.physics.surface_law import DIFFUSE
 
 # Each of these figures sits in a flat optimum of time at equal error.
 ASPECTS = {"scan": math.inf, "raster": 3.4, "embree": 1.0}  # samples along a row, for each pixel's width
@@ -96,7 +96,7 @@ class Sunlight:
 def _effort(scene: Scene, optics: Optics, settings: Settings, table: DiffuseTable) -> Effort:
     assert settings.pixel and settings.reflection_stride
     area, component = (settings.pixel * settings.reflection_stride) ** 2, settings.component
-    albedo = float(np.average(optics.albedo[:, SCATTERED].sum(axis=1), weights=scene.area_by_side))
+    albedo = float(np.average(optics.albedo[:, DIFFUSE], weights=scene.area_by_side))
     rays = rays_per_pixel(settings)
     diffuse = area * albedo / rays if rays and albedo else math.inf
     specular = FAINTEST_SPECULAR_RAY * area

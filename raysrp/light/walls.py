@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from raysrp.light.optics import KINDS, LAMBERTIAN, Optics
+from raysrp.light.optics import KINDS, LAMBERTIAN, Optics, effort_for
 from raysrp.physics.gas import PIVOT, reduced_speeds
 from raysrp.physics.surface_law import DIFFUSE, LOBES, NO_COVER, SPECULAR, THROUGH, absorbed
 from raysrp.spacecraft.materials import wall_of
@@ -38,5 +38,5 @@ def optics_for_gas(surface: Surface) -> Optics:
     own[:, 1:, DIFFUSE], extra[:, 1:, DIFFUSE] = diffuse * kept, diffuse * gained
     fractions[..., LAMBERTIAN] = fractions[..., DIFFUSE]
     indices, bases = np.full(len(walls), NO_COVER), np.zeros(1 + len(reduced), int)
-    albedo = own[:, 0, :LOBES].copy()
-    return Optics(fractions, indices, bases, np.append(1.0, reduced), albedo, 0 * albedo, in_quadrature=True)
+    effort = effort_for(own[:, 0, :LOBES], np.zeros((len(walls), LOBES)), len(walls))
+    return Optics(fractions, indices, bases, np.append(1.0, reduced), *effort, in_quadrature=True)

@@ -134,6 +134,8 @@ class Material:
         for key, change in changes.items():
             merges = key in ("infrared", "sigma") and isinstance(change, Mapping)
             values[key] = {**values[key], **change} if merges else change
+        if changes.get("transmittance") == 0:  # which a sigma would let a tuning open again
+            values["sigma"] = _without_library_sigma(values["sigma"], "transmittance")
         if changes.get("conductance") is not None:
             values |= _without_library_reemit(values["reemit"], values["sigma"])
         return cls(**values)
@@ -171,10 +173,15 @@ def _check_sum(name: str, entry: Mapping[str, Any], changes: Mapping[str, Any]) 
         )
 
 
+def _without_library_sigma(sigma: Any, name: str) -> Any:
+    if isinstance(sigma, Mapping) and isinstance(sigma.get(name), _LibraryValue):
+        return {key: value for key, value in sigma.items() if key != name}
+    return sigma
+
+
 def _without_library_reemit(reemit: float, sigma: Any) -> dict[str, Any]:
-    if isinstance(sigma, Mapping) and isinstance(sigma.get("reemit"), _LibraryValue):
-        sigma = {key: value for key, value in sigma.items() if key != "reemit"}
-    return {"reemit": 0.0 if isinstance(reemit, _LibraryValue) else reemit, "sigma": sigma}
+    own = 0.0 if isinstance(reemit, _LibraryValue) else reemit
+    return {"reemit": own, "sigma": _without_library_sigma(sigma, "reemit")}
 
 
 class _Fractions(dict[str, float]):

@@ -26,6 +26,7 @@ from studies import (
     races,
     radiation,
     stored_heat,
+    surfaces,
     traced_planet,
     whole_job,
 )
@@ -166,6 +167,9 @@ def _one_by_one(model: raysrp.Model, suns: Array) -> None:
 
 
 SECTIONS: dict[str, Callable[[Path], str]] = {
+    "surfaces": surfaces.costs,
+    "infrared-heat": surfaces.heat,
+    "sun-disc": surfaces.disc,
     "whole-job": whole_job.to_tolerance,
     "library-optics": whole_job.with_library_optics,
     "descriptions": whole_job.of_descriptions,

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import raysrp
 from raysrp import Emitter, Material
+from raysrp.base.directions import spread_on_sphere
 from tests.helpers import (
     box,
     craft_of,
@@ -19,7 +20,6 @@ from tests.helpers import (
     fresnel,
     plate_force,
     quad,
-    random_suns,
     refused,
     unit,
 )
@@ -39,13 +39,10 @@ def flipped(mesh):
     return trimesh.Trimesh(mesh.vertices, mesh.faces[:, ::-1], process=False)
 
 
-def loads(traced):
-    return np.append(traced.force, traced.torque)
-
-
-def assert_within(found, expected, fraction):
-    for part in (slice(3), slice(3, 6)):
-        assert np.linalg.norm((found - expected)[part]) < fraction * np.linalg.norm(expected[part])
+def assert_within(force, torque, expected, fraction):
+    """As relative RMS errors."""
+    for found, true in zip((force, torque), np.hsplit(expected, 2), strict=True):
+        assert np.linalg.norm(found - true) < fraction * np.linalg.norm(true)
 
 
 @st.composite
@@ -169,16 +166,16 @@ SUNS = unit([[0.4, 0.3, 1], [1, -0.2, 0.25]])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_shape_that_shades_itself_agrees_with_the_photon_counter(shape):
     craft = craft_of(*SHAPES[shape])
-    for sun in SUNS:
-        expected = counted(SHAPES[shape], sun, 1500)
-        for path in ("scan", "raster"):
-            traced = raysrp.trace(craft, sun, reflections=40, diffuse_rays=2, first_hits=path)
-            assert_within(loads(traced), expected, 0.003)
-    model, suns = raysrp.build(craft, tolerance=0.003, torque_tolerance=0.003), random_suns(100)
-    traced = raysrp.trace(craft, suns, pixel=0.008, reflections=40, diffuse_rays=1)
-    for name in ("force", "torque"):
-        true = getattr(traced, name)
-        assert np.linalg.norm(getattr(model, name)(suns) - true) < 0.003 * np.linalg.norm(true)
+    expected, light = (
+        np.array([counted(SHAPES[shape], sun, 1500) for sun in SUNS]),
+        {"reflections": 40, "diffuse_rays": 2},
+    )
+    for path in ("scan", "raster"):
+        traced = raysrp.trace(craft, SUNS, first_hits=path, **light)
+        assert_within(traced.force, traced.torque, expected, 0.003)
+    model, suns = raysrp.build(craft, tolerance=0.003, torque_tolerance=0.003), spread_on_sphere(300, 0.3)
+    traced = raysrp.trace(craft, suns, pixel=0.01, **light)
+    assert_within(model.force(suns), model.torque(suns), np.hstack([traced.force, traced.torque]), 0.003)
 
 
 @pytest.mark.parametrize("paint", [PAINT, replace(PAINT, infrared={"specular": 0.9, "diffuse": 0.1})])
