@@ -32,7 +32,7 @@ class Emission:
     def loads(self, motions: Array, pose: Pose, rays: int = RAYS_IN_EACH_POSE) -> Array:
         """Shape (emitters, 7): force and torque over power / c, about the scene's centre."""
         follows_diffuse = self.settings.diffuse_rays > 0
-        effort = Effort(self.settings.reflections + 1, (1.0, 1.0 if follows_diffuse else np.inf))
+        effort = Effort(self.settings.reflections + 1, (1.0, 1.0 if follows_diffuse else np.inf, 1.0))
         seed = samples_for(motions.reshape(1, -1), self.settings)[0].seeds[0]
         branches = follows_diffuse or transmittances_of(self.optics).any()
         queue, found = new_ray_queue(1), np.zeros((len(self.emitters), 7))

@@ -96,7 +96,7 @@ def follow_rows(
                     importance = importance_of(tracing, lit, lobe, max_depth)
                     if importance <= 0:
                         continue
-                    is_worth_a_beam = importance * width > BEAM_WORTH * effort.ray_importance[0]
+                    is_worth_a_beam = importance * width > BEAM_WORTH * effort.ray_importance[lobe]
                     if is_worth_a_beam and not is_scattered(lobe) and top < len(stack.beams):
                         rows = rows_of(tracing, lit, lobe)
                         send_on(tracing.optics, lit.at, lobe, rows, throughput, stack.throughputs[top])

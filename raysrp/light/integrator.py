@@ -27,6 +27,7 @@ from raysrp.light.optics import (
 from raysrp.light.ray_cast import RAY, RAYS, Path, RayScratch, cast_rays, new_ray_scratch
 from raysrp.light.sampler import mixed, stratified_pair, uniform
 from raysrp.physics.surface_law import (
+    DIFFUSE,
     HEAT,
     LOBES,
     SPECULAR,
@@ -41,6 +42,7 @@ from raysrp.physics.surface_law import (
 AREA = 6  # the column of the loads after force and torque
 BY_PART = -1
 ROULETTE_BELOW = 0.7  # importance
+_LOOKUPS = 2.0  # in the table, for the cost of a ray
 BRIGHT = 0.7  # albedo; on a darker face paths are short, and the mean recoil has the less noise
 
 
@@ -48,8 +50,8 @@ class Effort(NamedTuple):
     """Which light is followed, and how densely."""
 
     max_depth: int  # in reflections. To pass through a face is none.
-    # Of the faintest new ray in m², unscattered and scattered. An infinite one lets that light go.
-    ray_importance: tuple[float, float]
+    # Of the faintest new ray in m², for each lobe of a first hit. An infinite one lets that light go.
+    ray_importance: tuple[float, float, float]
     stride: int = 1  # reflected light is followed from one row in so many
     adds_unscattered: bool = True  # whether force is added before a path's first diffuse bounce
 
@@ -85,7 +87,7 @@ def new_ray_queue(entries: int) -> RayQueue:
 def follow_rays(tracing: Integrator, left_over: int) -> None:
     """Follow the queue's paths until no more than `left_over` are alive."""
     optics, effort, queue, table = tracing.optics, tracing.effort, tracing.queue, tracing.table
-    follows_scattered = effort.ray_importance[1] < np.inf and table.use != STANDS_IN
+    follows_scattered = effort.ray_importance[DIFFUSE] < np.inf and table.use != STANDS_IN
     lobes = optics.least_albedo.shape[1]
     while queue.size[0] > left_over:
         # Intersect the rays with the spacecraft.
@@ -104,11 +106,25 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
             hit = Hit(hit.position, hit.normal, hit.incoming, row, part)
             at, reflects = incidence_of(optics, hit), ray.depth < effort.max_depth
 
-            # Let Russian roulette end a faint path. One that survives stands for those that do not.
-            albedo, seed = 0.0, mixed(ray.seed, 4)
+            # Weigh the lobes that are followed.
             for lobe in range(lobes):
                 is_followed = lobe == THROUGH or (reflects and (follows_scattered or not is_scattered(lobe)))
                 queue.albedos[lobe] = albedo_for(optics, throughput, at, ray.depth, lobe) * is_followed
+
+            # Light that passes is far brighter than a sheet's reflection, so to choose between them is noisy.
+            # It gets a ray of its own, if the rays that have ended leave room for one.
+            seed = mixed(ray.seed, 4)
+            if lobes > THROUGH and queue.albedos[THROUGH] > 0 and not ray.was_diffuse and queue.size[0] < i:
+                importance, queue.albedos[THROUGH] = ray.importance * queue.albedos[THROUGH], 0.0
+                survival = min(importance / ROULETTE_BELOW, 1.0)
+                if uniform(seed, 4) < survival:
+                    send_on(optics, at, THROUGH, 1 / survival, throughput, queue.throughputs[queue.size[0]])
+                    path = path_leaving(THROUGH, importance / survival, ray.depth, mixed(seed, 5), ray.cell)
+                    enqueue(queue, hit.position, hit.incoming, side_left(THROUGH, hit.normal), path)
+
+            # Let Russian roulette end a faint path. One that survives stands for those that do not.
+            albedo = 0.0
+            for lobe in range(lobes):
                 albedo += queue.albedos[lobe]
             survival = ray.importance * albedo / ROULETTE_BELOW
             survival = survival if survival < 1 else 1.0
@@ -127,9 +143,14 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
 
             # The table comes in where a path would first be scattered.
             is_first = table.use != UNUSED and survives and is_scattered(lobe) and not ray.was_diffuse
-            if is_first or table.use == STANDS_IN:
-                own, share = (lobe, chance) if is_first else scattered_lobe(optics, row, uniform(seed, 2))
-                use_table(table, optics, tracing.loads, hit, at, own, 1 / share, throughput)
+            if is_first:
+                use_table(table, optics, tracing.loads, hit, at, lobe, 1 / chance, throughput)
+            elif table.use == STANDS_IN:
+                # Most light that has only passed sheets lands on another, which scatters little.
+                worth = 1.0 if ray.depth else min(ray.importance * optics.albedo[row, DIFFUSE] * _LOOKUPS, 1.0)
+                if ray.depth or uniform(seed, 3) < worth:
+                    own, share = scattered_lobe(optics, row, uniform(seed, 2))
+                    use_table(table, optics, tracing.loads, hit, at, own, 1 / (worth * share), throughput)
             if not survives or (is_first and table.use == COLLECTING):
                 continue
 

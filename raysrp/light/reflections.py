@@ -69,7 +69,7 @@ def send_rays(
     """For one lobe; DIFFUSE stands for HEAT too. `throughput` and `importance` are those of one column."""
     hit, effort, queue, table = lit.middle, tracing.effort, tracing.queue, tracing.table
     scatters, width = is_scattered(lobe), lit.stop - lit.start
-    worth = importance / (effort.ray_importance[1] if scatters else effort.ray_importance[0])
+    worth = importance / effort.ray_importance[lobe]
     if not worth > 0:
         return
 

@@ -105,4 +105,4 @@ def _effort(scene: Scene, optics: Optics, settings: Settings, table: DiffuseTabl
     elif table.use == STANDS_IN:
         specular, diffuse = RAY_WITH_TABLE * area, LOOKUP * area
     depth = 0 if component == "direct" else settings.reflections
-    return Effort(depth, (specular, diffuse), settings.reflection_stride, component != "diffuse")
+    return Effort(depth, (specular, diffuse, specular), settings.reflection_stride, component != "diffuse")

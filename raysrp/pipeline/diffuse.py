@@ -9,7 +9,7 @@ import numpy as np
 from raysrp.light.cost import lit_area
 from raysrp.light.diffuse_paths import PATHS_IN_A_PIXEL, Lighting
 from raysrp.light.loads import Tracer
-from raysrp.physics.surface_law import DIFFUSE
+from raysrp.physics.surface_law import DIFFUSE, SPECULAR
 from raysrp.pipeline.components import Component, Sampling
 from raysrp.pipeline.source import Source
 from raysrp.pipeline.spectrum import OF_CREVICES, Fit
@@ -60,7 +60,7 @@ def _paths(tracer: Tracer, variety: float, tolerances: Mapping[str, float]) -> f
     strictest = min(
         value / (TORQUE_OVER_FORCE if "torque" in name else 1) for name, value in tolerances.items()
     )
-    albedo = np.average(tracer.optics.albedo.sum(axis=1), weights=tracer.scene.area_by_side)
+    albedo = np.average(tracer.optics.albedo[:, [SPECULAR, DIFFUSE]].sum(axis=1), weights=tracer.scene.area_by_side)
     diffuse = np.average(tracer.optics.albedo[:, DIFFUSE], weights=tracer.scene.area_by_side)
     paths = PATHS * variety * diffuse * albedo**3 * (0.003 / strictest) ** 2
     return float(np.clip(paths, FEWEST_PATHS, min(MOST_PATHS, MOST_NUMBERS / len(tracer.optics.bases))))

@@ -196,7 +196,7 @@ def _of_term(directions: Array, weights: Array, term: Term, channel: str, pose: 
         return term.summed(channel, pose, directions, weights)
     values = term.values(channel, unrotate(pose, directions.reshape(-1, 3)))
     sums = (weights[:, None] @ values.reshape(*weights.shape, -1))[:, 0]
-    return sums if channel == "area" else rotate(pose, sums.reshape(-1, 3)).reshape(sums.shape)
+    return sums if channel.startswith("area") else rotate(pose, sums.reshape(-1, 3)).reshape(sums.shape)
 
 
 @kernel

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from raysrp.base.arrays import Array, Vector, Vectors
+from raysrp.physics.surface_law import HEAT
 from raysrp.series.plates import optics_columns
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.spacecraft.materials import in_band, lobe_fractions
@@ -34,9 +35,11 @@ class Peer:
         buffers["faces"] = mi.UInt32(surface.faces.ravel().astype(np.uint32))
         buffers.update()
         self.scene = mi.load_dict({"type": "scene", "craft": mesh})
-        seen = [in_band(material, band) for material in surface.materials]
-        optics = optics_columns(np.array([*map(lobe_fractions, seen)]))[:, :2]
-        self.normals, self.optics = mi.Float(surface.normals.ravel()), mi.Float(optics[surface.sides].ravel())
+        states = [band, "infrared"] if band == "visible" and surface.has_infrared else [band]
+        lobes = np.array([[lobe_fractions(in_band(one, state)) for one in surface.materials] for state in states])
+        lobes, self.sides = lobes[:, surface.sides], surface.sides.size
+        self.normals, self.optics = mi.Float(surface.normals.ravel()), mi.Float(optics_columns(lobes)[..., :2].ravel())
+        self.heat = mi.Float(lobes[..., HEAT].ravel()) if len(states) > 1 else None
 
     def force(self, suns: Vectors, pixel: float, reflections: int) -> Vectors:
         """Specular light only: one ray through each pixel, in one fused kernel for each direction."""
@@ -57,7 +60,7 @@ class Peer:
         origin: Any = frame[0] + (mi.Float(x) + 0.5) * frame[1] + (mi.Float(y) + 0.5) * frame[2]
         force, weight, alive = mi.Vector3f(0), mi.Float(1), mi.Bool(True)
         for order in range(reflections + 1):
-            alive, point, normal, mirror, specular, _, push = self._hit(origin, heading, alive, order == 0)
+            alive, point, normal, mirror, specular, _, push, _ = self._hit(origin, heading, alive, order == 0)
             force += dr.select(alive, weight * push, 0)
             origin, heading, weight = point + 5e-6 * self.size * normal, mirror, weight * specular
             alive &= weight > 0
@@ -93,9 +96,10 @@ class Peer:
             corner + (x + _wrap(u + GOLDEN * y)) / width * across + (y + _wrap(v + GOLDEN * x)) / height * up
         )
         alive, sums = y < height, dr.zeros(mi.Float64, 6 * len(suns))
+        state: Any = 0  # where its optics start: a path that has been heat meets the infrared ones
         for order in range(1000):
-            alive, point, normal, mirror, specular, diffuse, push = self._hit(
-                origin, heading, alive, order == 0
+            alive, point, normal, mirror, specular, diffuse, push, side = self._hit(
+                origin, heading, alive, order == 0, state
             )
             moments = dr.cross(point - mi.Vector3f(self.pivot.tolist()), push) if torque else []
             for axis, value in enumerate([*push, *moments]):
@@ -108,24 +112,28 @@ class Peer:
             scattered = mi.Frame3f(normal).to_world(local)
             origin, heading = point + 5e-6 * self.size * normal, dr.select(lot < specular, mirror, scattered)
             alive &= lot < specular + diffuse
-            dr.eval(origin, heading, alive, sums, weight, view)
+            if self.heat is not None:
+                is_heat = lot >= specular + diffuse - dr.gather(mi.Float, self.heat, side, alive)
+                state = dr.select(is_heat, mi.UInt32(self.sides), mi.UInt32(state))
+            dr.eval(origin, heading, alive, sums, weight, view, state)
             kept = dr.compress(alive)
             if not dr.width(kept):
                 break
             origin, heading, weight, view = (_taken(value, kept) for value in (origin, heading, weight, view))
+            state = state if self.heat is None else _taken(state, kept)
             index, alive = dr.arange(mi.UInt32, dr.width(kept)), mi.Bool(True)
         return np.array(sums, float).reshape(-1, 6)[:, : 6 if torque else 3]
 
-    def _hit(self, origin: Any, heading: Any, alive: Any, coherent: bool) -> tuple[Any, ...]:
+    def _hit(self, origin: Any, heading: Any, alive: Any, coherent: bool, state: Any = 0) -> tuple[Any, ...]:
         hit = self.scene.ray_intersect_preliminary(mi.Ray3f(origin, heading), coherent=coherent, active=alive)
         alive = alive & hit.is_valid()
         normal = dr.gather(mi.Vector3f, self.normals, hit.prim_index, alive)
         approach = dr.dot(normal, heading)
-        side = 2 * hit.prim_index + dr.select(approach > 0, mi.UInt32(1), mi.UInt32(0))
+        side = 2 * hit.prim_index + dr.select(approach > 0, mi.UInt32(1), mi.UInt32(0)) + state
         specular, diffuse = dr.gather(mi.Vector2f, self.optics, side, alive)
         mirror, normal = heading - 2 * approach * normal, dr.mulsign(normal, -approach)
         push = heading - specular * mirror - 2 / 3 * diffuse * normal
-        return alive, origin + hit.t * heading, normal, mirror, specular, diffuse, push
+        return alive, origin + hit.t * heading, normal, mirror, specular, diffuse, push, side
 
     def _box(self, sun: Vector, turns: Array) -> Array:
         """Corner and two sides of the smallest rectangle round the silhouette, among those at `turns`."""

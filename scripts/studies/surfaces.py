@@ -83,7 +83,7 @@ def _flown(model: raysrp.Model, suns: Array) -> Array:
 
 def disc(lro_path: Path) -> str:
     rows, suns = [], spread_on_sphere(400, 0.3)
-    crafts = {name: raysrp.load_spacecraft(name) for name in ("grace", "gps-iir")}
+    crafts = {name: raysrp.load_spacecraft(name) for name in ("gps-iir", "gps-iir-tracking")}
     for name, craft in (crafts | {"TESS": real_meshes(lro_path)["TESS"]}).items():
         point, near = (_builder(craft, distance=distance) for distance in (None, NEAR))
         models = point(0), near(0)

@@ -11,7 +11,7 @@ import trimesh
 from numpy.testing import assert_allclose
 
 import raysrp
-from raysrp import Gas, Joint, Material, Plate
+from raysrp import Emitter, Gas, Joint, Material, Part, Plate, Spacecraft
 from tests.helpers import (
     AU,
     DATA,
@@ -249,3 +249,25 @@ def test_a_description_and_a_model_file_of_version_4_keep_their_surfaces():
     assert model.optics["sheet.transmittance"] == 0.6
     assert_allclose(model.force(sun), raysrp.trace(craft, sun, distance=0.1 * AU).force, atol=0.03)
     assert model.emission_force()[2] < 0
+
+
+@pytest.mark.slow
+def test_all_at_once_on_a_gimballed_reflector_and_a_tracking_wing(tmp_path):
+    joints = [None, Joint(axis=[1, 0, 0], pivot=[0, 0, 1], angle=0, limits=[-0.4, 0.4])]
+    joints += [Joint(axis=[1, 0, 0], track=UP)]
+
+    def craft(transmittance):
+        materials = {"m0": MATERIALS[0], "m1": replace(MATERIALS[1], transmittance=transmittance), "m2": MATERIALS[2]}
+        parts = [Part(name, mesh, material=name, joint=joint) for name, mesh, joint in zip(materials, MESHES, joints, strict=True)]
+        source = Emitter(name="generator", power=2000, position=[-0.8, 0, 0], pattern="isotropic")
+        return Spacecraft(parts=parts, materials=materials, emitters=[source], mass=100)
+
+    near = {"distance": 0.05 * AU}
+    raysrp.build(craft(0.6), tolerance=0.02, free=["m1"], sensitivities=True, **near, output=tmp_path / "a.h5")
+    with pytest.warns(raysrp.RaysrpWarning, match="too far from the traced"):
+        model = raysrp.load_model(tmp_path / "a.h5").with_optics({"m1.transmittance": 0.1})
+    suns, angles = unit(random_suns(100)), {"m1": np.linspace(-0.4, 0.4, 100)}
+    true = raysrp.trace(craft(0.1), suns, 0.02, 20, diffuse_rays=1, angles=angles, **near)
+    for name in ("force", "torque", "area"):
+        found, expected = getattr(model, name)(suns, angles), getattr(true, name)
+        assert np.linalg.norm(found - expected) < 0.025 * np.linalg.norm(expected), name
