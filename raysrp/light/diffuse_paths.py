@@ -103,7 +103,10 @@ class DiffusePaths:
     def _loads_from(self, places: Array, members: Array) -> Array:
         """Shape (entries, 6, places in a cell, cells), since NumPy is fastest along a long last axis."""
         entries, (bvh, facets, *_) = len(self._optics.bases), self._at_rest
-        loads, effort = np.zeros((members.size, entries, 7)), Effort(self._settings.reflections, (1.0, 1.0, 1.0))
+        loads, effort = (
+            np.zeros((members.size, entries, 7)),
+            Effort(self._settings.reflections, (1.0, 1.0, 1.0)),
+        )
         tracing = Integrator(bvh, facets, self._optics, effort, loads, new_ray_queue(entries))
         rows = np.arange(members.size).reshape(PLACES_IN_A_CELL, -1).T
         numbers, seed = members.ravel(), np.uint64(self._settings.seed)

@@ -5,7 +5,7 @@ it carries, in m², with one entry for each band and each derivative (see `optic
 number that stands for them all, and decides the effort.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,7 +42,6 @@ from raysrp.physics.surface_law import (
 AREA = 6  # the column of the loads after force and torque
 BY_PART = -1
 ROULETTE_BELOW = 0.7  # importance
-_LOOKUPS = 2.0  # in the table, for the cost of a ray
 BRIGHT = 0.7  # albedo; on a darker face paths are short, and the mean recoil has the less noise
 
 
@@ -89,6 +88,8 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
     optics, effort, queue, table = tracing.optics, tracing.effort, tracing.queue, tracing.table
     follows_scattered = effort.ray_importance[DIFFUSE] < np.inf and table.use != STANDS_IN
     lobes = optics.least_albedo.shape[1]
+    # Light that has only passed sheets is scattered no more densely than at a first hit.
+    thinning = effort.ray_importance[THROUGH] / effort.ray_importance[DIFFUSE]
     while queue.size[0] > left_over:
         # Intersect the rays with the spacecraft.
         count, queue.size[0] = queue.size[0], 0
@@ -98,29 +99,20 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
             ray, throughput = queue.rays[i], queue.throughputs[i]
             if ray.patch == SKY:
                 continue
-            hit = hit_on(tracing.facets, ray.patch, vec3(ray.origin), vec3(ray.direction))
-            row, part = (
-                hit.side + ray.was_heat * len(optics.albedo),
-                hit.part if ray.cell == BY_PART else ray.cell,
-            )
-            hit = Hit(hit.position, hit.normal, hit.incoming, row, part)
+            hit, seed = _hit_of(ray, tracing), mixed(ray.seed, 4)
             at, reflects = incidence_of(optics, hit), ray.depth < effort.max_depth
 
             # Weigh the lobes that are followed.
             for lobe in range(lobes):
                 is_followed = lobe == THROUGH or (reflects and (follows_scattered or not is_scattered(lobe)))
                 queue.albedos[lobe] = albedo_for(optics, throughput, at, ray.depth, lobe) * is_followed
+                queue.albedos[lobe] *= thinning if is_scattered(lobe) and not ray.depth else 1.0
 
             # Light that passes is far brighter than a sheet's reflection, so to choose between them is noisy.
             # It gets a ray of its own, if the rays that have ended leave room for one.
-            seed = mixed(ray.seed, 4)
             if lobes > THROUGH and queue.albedos[THROUGH] > 0 and not ray.was_diffuse and queue.size[0] < i:
-                importance, queue.albedos[THROUGH] = ray.importance * queue.albedos[THROUGH], 0.0
-                survival = min(importance / ROULETTE_BELOW, 1.0)
-                if uniform(seed, 4) < survival:
-                    send_on(optics, at, THROUGH, 1 / survival, throughput, queue.throughputs[queue.size[0]])
-                    path = path_leaving(THROUGH, importance / survival, ray.depth, mixed(seed, 5), ray.cell)
-                    enqueue(queue, hit.position, hit.incoming, side_left(THROUGH, hit.normal), path)
+                _pass_on(ray, tracing, hit, at, throughput, mixed(seed, 5))
+                queue.albedos[THROUGH] = 0.0
 
             # Let Russian roulette end a faint path. One that survives stands for those that do not.
             albedo = 0.0
@@ -146,11 +138,11 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
             if is_first:
                 use_table(table, optics, tracing.loads, hit, at, lobe, 1 / chance, throughput)
             elif table.use == STANDS_IN:
-                # Most light that has only passed sheets lands on another, which scatters little.
-                worth = 1.0 if ray.depth else min(ray.importance * optics.albedo[row, DIFFUSE] * _LOOKUPS, 1.0)
+                worth = ray.importance * optics.albedo[hit.side, DIFFUSE] * thinning
                 if ray.depth or uniform(seed, 3) < worth:
-                    own, share = scattered_lobe(optics, row, uniform(seed, 2))
-                    use_table(table, optics, tracing.loads, hit, at, own, 1 / (worth * share), throughput)
+                    own, share = scattered_lobe(optics, hit.side, uniform(seed, 2))
+                    share *= 1.0 if ray.depth else min(worth, 1.0)
+                    use_table(table, optics, tracing.loads, hit, at, own, 1 / share, throughput)
             if not survives or (is_first and table.use == COLLECTING):
                 continue
 
@@ -167,6 +159,28 @@ def follow_rays(tracing: Integrator, left_over: int) -> None:
             was_diffuse, was_heat = new.was_diffuse | ray.was_diffuse, new.was_heat | ray.was_heat
             path = Path(new.importance, new.depth, was_diffuse, was_heat, seed, ray.cell)
             enqueue(queue, hit.position, direction, side_left(lobe, hit.normal), path)
+
+
+@helper
+def _hit_of(ray: Any, tracing: Integrator) -> Hit:
+    """With the rows of the optics and of the loads that this path uses."""
+    hit = hit_on(tracing.facets, ray.patch, vec3(ray.origin), vec3(ray.direction))
+    row = hit.side + ray.was_heat * len(tracing.optics.albedo)
+    return Hit(hit.position, hit.normal, hit.incoming, row, hit.part if ray.cell == BY_PART else ray.cell)
+
+
+@helper
+def _pass_on(
+    ray: Any, tracing: Integrator, hit: Hit, at: Incidence, throughput: Array, seed: np.uint64
+) -> None:
+    """For a path that was never scattered, if it survives a roulette of its own."""
+    queue = tracing.queue
+    importance = ray.importance * queue.albedos[THROUGH]
+    survival = min(importance / ROULETTE_BELOW, 1.0)
+    if uniform(seed, 0) < survival:
+        send_on(tracing.optics, at, THROUGH, 1 / survival, throughput, queue.throughputs[queue.size[0]])
+        path = path_leaving(THROUGH, importance / survival, ray.depth, seed, ray.cell)
+        enqueue(queue, hit.position, hit.incoming, side_left(THROUGH, hit.normal), path)
 
 
 @helper

@@ -60,7 +60,9 @@ def _paths(tracer: Tracer, variety: float, tolerances: Mapping[str, float]) -> f
     strictest = min(
         value / (TORQUE_OVER_FORCE if "torque" in name else 1) for name, value in tolerances.items()
     )
-    albedo = np.average(tracer.optics.albedo[:, [SPECULAR, DIFFUSE]].sum(axis=1), weights=tracer.scene.area_by_side)
+    albedo = np.average(
+        tracer.optics.albedo[:, [SPECULAR, DIFFUSE]].sum(axis=1), weights=tracer.scene.area_by_side
+    )
     diffuse = np.average(tracer.optics.albedo[:, DIFFUSE], weights=tracer.scene.area_by_side)
     paths = PATHS * variety * diffuse * albedo**3 * (0.003 / strictest) ** 2
     return float(np.clip(paths, FEWEST_PATHS, min(MOST_PATHS, MOST_NUMBERS / len(tracer.optics.bases))))

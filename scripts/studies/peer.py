@@ -36,9 +36,14 @@ class Peer:
         buffers.update()
         self.scene = mi.load_dict({"type": "scene", "craft": mesh})
         states = [band, "infrared"] if band == "visible" and surface.has_infrared else [band]
-        lobes = np.array([[lobe_fractions(in_band(one, state)) for one in surface.materials] for state in states])
+        lobes = np.array(
+            [[lobe_fractions(in_band(one, state)) for one in surface.materials] for state in states]
+        )
         lobes, self.sides = lobes[:, surface.sides], surface.sides.size
-        self.normals, self.optics = mi.Float(surface.normals.ravel()), mi.Float(optics_columns(lobes)[..., :2].ravel())
+        self.normals, self.optics = (
+            mi.Float(surface.normals.ravel()),
+            mi.Float(optics_columns(lobes)[..., :2].ravel()),
+        )
         self.heat = mi.Float(lobes[..., HEAT].ravel()) if len(states) > 1 else None
 
     def force(self, suns: Vectors, pixel: float, reflections: int) -> Vectors:

@@ -14,11 +14,14 @@ from raysrp.base.arrays import Array
 from raysrp.base.constants import ASTRONOMICAL_UNIT, IRRADIANCE, SPEED_OF_LIGHT
 from raysrp.base.directions import spread_on_sphere
 from raysrp.spacecraft.craft import Spacecraft
+from raysrp.spacecraft.readers import read_mesh
 from studies.markdown import table
 from studies.real_meshes import MORE_NASA, NASA, real_meshes, repainted
 from studies.timing import best_seconds
 
 NEAR, SUNS = 0.046 * ASTRONOMICAL_UNIT, spread_on_sphere(40, 0.3)
+RELAY = Path(__file__).parents[2] / "tests/data/geostationary/relay.obj"
+_REFLECTORS = ["InnerDish", "lambert2", "DishMiddle", "UnderDish", "Transparency"]
 GREY = Material(0.4, 0.2)
 WOVEN = Material(0.08, 0.05, transmittance=0.8)
 GLASS = replace(GREY, refractive_index=1.52)
@@ -43,18 +46,36 @@ def _relative(found: Array, true: Array) -> str:
 
 
 def costs(lro_path: Path) -> str:
-    rows = []
-    for name, craft in real_meshes(lro_path, NASA | MORE_NASA).items():
-        opaque = [GREY, GREY, replace(WOVEN, transmittance=0)]
-        kinds = [opaque, [GLASS, GLASS, replace(opaque[2], refractive_index=1.52)], [GREY, GREY, WOVEN]]
-        crafts = [repainted(craft, kind) for kind in [*kinds, opaque[2:], [WOVEN]]]
-        for one in crafts:
-            raysrp.build(one, tolerance=0.05)
-        plain, glass, some, dark, every = _in_turn([*map(_builder, crafts)])
-        rows.append(
-            [name, f"{plain:.1f} s", *(f"{one:.2f}×" for one in (glass / plain, some / plain, every / dark))]
-        )
-    return table(["Spacecraft", "Opaque", "All under glass", "A third woven", "All woven"], rows)
+    """Against the same fractions without each key. A downloaded mesh has many walls, one behind the other."""
+    rows, dark = [], replace(WOVEN, transmittance=0)
+    meshes = real_meshes(lro_path, NASA | MORE_NASA)
+    for name, craft in meshes.items():
+        kinds = [GREY], [GLASS], [GREY, GREY, dark], [GREY, GREY, WOVEN]
+        rows.append([name, *_ratios([repainted(craft, kind) for kind in kinds])])
+    further = [("TESS, all woven", [repainted(meshes["TESS"], [one]) for one in (dark, WOVEN)])]
+    relay = Spacecraft(parts=[raysrp.Part("all", read_mesh(RELAY))], materials={"*": GREY})
+    for name, craft, woven in (
+        ("TDRS-A", meshes["TDRS-A"], _REFLECTORS),
+        ("The small relay", relay, ["knit"]),
+    ):
+        pair = [
+            _with_materials(repainted(craft, [GREY, GREY]), dict.fromkeys(woven, one))
+            for one in (dark, WOVEN)
+        ]
+        further.append((f"{name}, its reflectors alone", pair))
+    rows += [[name, "", *_ratios(pair)] for name, pair in further]
+    return table(["Spacecraft", "All under glass", "A third of the materials woven"], rows)
+
+
+def _with_materials(craft: Spacecraft, changed: dict[str, Material]) -> Spacecraft:
+    return Spacecraft(parts=craft.parts, materials=dict.fromkeys(craft.materials, GREY) | changed)
+
+
+def _ratios(pairs: list[Spacecraft]) -> list[str]:
+    for craft in pairs:
+        raysrp.trace(craft, SUNS[0])
+    seconds = _in_turn([*map(_builder, pairs)]).reshape(-1, 2)
+    return [f"{keyed / plain:.2f}×" for plain, keyed in seconds]
 
 
 def heat(lro_path: Path) -> str:

@@ -257,13 +257,22 @@ def test_all_at_once_on_a_gimballed_reflector_and_a_tracking_wing(tmp_path):
     joints += [Joint(axis=[1, 0, 0], track=UP)]
 
     def craft(transmittance):
-        materials = {"m0": MATERIALS[0], "m1": replace(MATERIALS[1], transmittance=transmittance), "m2": MATERIALS[2]}
-        parts = [Part(name, mesh, material=name, joint=joint) for name, mesh, joint in zip(materials, MESHES, joints, strict=True)]
+        materials = {
+            "m0": MATERIALS[0],
+            "m1": replace(MATERIALS[1], transmittance=transmittance),
+            "m2": MATERIALS[2],
+        }
+        parts = [
+            Part(name, mesh, material=name, joint=joint)
+            for name, mesh, joint in zip(materials, MESHES, joints, strict=True)
+        ]
         source = Emitter(name="generator", power=2000, position=[-0.8, 0, 0], pattern="isotropic")
         return Spacecraft(parts=parts, materials=materials, emitters=[source], mass=100)
 
     near = {"distance": 0.05 * AU}
-    raysrp.build(craft(0.6), tolerance=0.02, free=["m1"], sensitivities=True, **near, output=tmp_path / "a.h5")
+    raysrp.build(
+        craft(0.6), tolerance=0.02, free=["m1"], sensitivities=True, **near, output=tmp_path / "a.h5"
+    )
     with pytest.warns(raysrp.RaysrpWarning, match="too far from the traced"):
         model = raysrp.load_model(tmp_path / "a.h5").with_optics({"m1.transmittance": 0.1})
     suns, angles = unit(random_suns(100)), {"m1": np.linspace(-0.4, 0.4, 100)}
