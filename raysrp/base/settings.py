@@ -128,6 +128,8 @@ class Settings:
     # For the package's own use:
     bands: tuple[str, ...] = _setting(("visible",), SCOPE)
     sun_radius: float = _setting(0.0, SCOPE)  # radians, of the disc that is traced
+    # The derivatives tell heat from diffuse light, even in a component that follows neither.
+    sensitive_to_heat: bool = _setting(False, SCOPE)
     emitters: bool = _setting(False, SCOPE)
     only_parts: tuple[int, ...] = _setting((), SCOPE)
     resting: tuple[str, ...] = _setting((), SCOPE)  # joints that stay at rest, even if they track

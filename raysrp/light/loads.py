@@ -48,11 +48,14 @@ class Tracer:
                 f"sensitivities are limited to {limits.SENSITIVE_MATERIALS} materials. Merge some by a "
                 "pattern."
             )
-        is_gas = settings.bands == ("gas",)
+        is_gas, follows_diffuse = (
+            settings.bands == ("gas",),
+            settings.diffuse_rays > 0 or settings.sensitive_to_heat,
+        )
         self.optics = (
             optics_for_gas(surface)
             if is_gas
-            else optics_of(surface, settings.bands, flux, settings.sensitivities, settings.diffuse_rays > 0)
+            else optics_of(surface, settings.bands, flux, settings.sensitivities, follows_diffuse)
         )
         self.emission = Emission(surface, scene, self.settings, flux) if settings.emitters else None
         # Each group of the throughput's entries gives a force channel and a torque channel.

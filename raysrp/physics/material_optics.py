@@ -49,7 +49,8 @@ class MaterialOptics:
     transmits: Array  # OPAQUE, IN_VISIBLE or IN_BOTH_BANDS
     follows_heat: bool = False
     # The relative RMS force error of a first-order change, over the product of two sizes: of a specular
-    # change and any other; of a transmittance's and itself; and of that and any other.
+    # change and any other; of a transmittance's and any on a see-through face; and of that and any on an
+    # opaque one.
     curvature: float = 0.0
     curvatures_through: Array = field(default_factory=lambda: np.zeros(2))
     of_plates: Array = field(default_factory=lambda: np.zeros(0))  # the material of each of the record's
@@ -153,5 +154,8 @@ class MaterialOptics:
         moved, count = np.abs(self.coordinates(values)[0] - self.coordinates(self.traced)[0]), len(values)
         reflected, through = moved[: 2 * count], np.abs(values - self.traced)[:, TRANSMITTANCE].max()
         followed = reflected if follows_diffuse or self.conducts.any() else reflected[::2]
-        of_through = through * self.curvatures_through @ [through, reflected.max()]
+        sheets, opaque = (
+            reflected[(self.transmits > 0).repeat(2) == kind].max(initial=0) for kind in (True, False)
+        )
+        of_through = through * self.curvatures_through @ [max(through, sheets), opaque]
         return float(self.curvature * reflected.max() * followed.max() + of_through)

@@ -38,7 +38,8 @@ def with_scope(craft: Spacecraft, settings: Settings) -> Settings:
     moves = bool(settings.free or surface.linkage.tracking)
     bands = ("visible", "infrared") if surface.has_infrared else ("visible",)
     is_traced = moves and bool(surface.emitters) and not _turn_with_untracked(surface, settings)
-    return replace(settings, bands=bands, emitters=is_traced)
+    to_heat = settings.sensitivities and settings.diffuse_rays > 0
+    return replace(settings, bands=bands, emitters=is_traced, sensitive_to_heat=to_heat)
 
 
 def _needs_untracked(surface: Surface, settings: Settings) -> bool:

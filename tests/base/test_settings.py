@@ -9,7 +9,8 @@ def test_build_takes_every_setting_and_trace_those_of_the_tracer():
     defaults = {field.name: field.default for field in dataclasses.fields(Settings)}
     for private in ("only_parts", "bands", "emitters", "component", "jitter", "diffuse_density"):
         del defaults[private]
-    del defaults["repeat"], defaults["diffuse_table"], defaults["resting"]
+    del defaults["repeat"], defaults["diffuse_table"], defaults["resting"], defaults["sun_radius"]
+    del defaults["sensitive_to_heat"]
     build, trace = (
         {name: p.default for name, p in inspect.signature(function).parameters.items()}
         for function in (raysrp.build, raysrp.trace)

@@ -252,6 +252,19 @@ def test_a_description_and_a_model_file_of_version_4_keep_their_surfaces():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("options", [{"tolerance": 0.02}, {"basis": "adaptive", "max_error": 0.03}], ids=str)
+def test_a_tracking_craft_with_blankets_has_sensitivities_to_an_error(options):
+    def craft(reemit):
+        wing = Part("wing", MESHES[2], material="cells", joint=Joint(axis=[1, 0, 0], track=UP))
+        materials = {"foil": replace(MATERIALS[0], reemit=reemit), "cells": MATERIALS[2]}
+        return Spacecraft(parts=[Part("bus", MESHES[0], material="foil"), wing], materials=materials)
+
+    found = raysrp.build(craft(0.5), **options, sensitivities=True).sensitivity(SUNS)["foil.reemit"]
+    up, down = (raysrp.trace(craft(one), SUNS, 0.01, 20, diffuse_rays=1).force for one in (1, 0))
+    assert np.linalg.norm(found - (up - down)) < 0.06 * np.linalg.norm(up - down)
+
+
+@pytest.mark.slow
 def test_all_at_once_on_a_gimballed_reflector_and_a_tracking_wing(tmp_path):
     joints = [None, Joint(axis=[1, 0, 0], pivot=[0, 0, 1], angle=0, limits=[-0.4, 0.4])]
     joints += [Joint(axis=[1, 0, 0], track=UP)]
