@@ -1,15 +1,17 @@
 """A model as Orekit's RadiationSensitive, through orekit-jpype."""
 
-import math
 from typing import Any
 
 import numpy as np
 
+from raysrp.base.arrays import Array, Matrix, Vectors
 from raysrp.base.errors import RaysrpError, import_extra, warn
 from raysrp.forces.orekit_attitude import AttitudeWatch
 from raysrp.model.model import Model, contents, require_model
 from raysrp.record.lag import has_lag
 from raysrp.record.wide_sun import WideSun, under_disc
+
+_STEP = 1e-5  # of the pressure
 
 
 def orekit_spacecraft(model: Model) -> Any:
@@ -71,17 +73,33 @@ class _Adapter:
         sun = np.array((to_sun if plain else to_sun.toVector3D()).toArray())
         if not sun.any():  # the umbra
             return flux
-        pressure = math.hypot(*sun)  # which does not tell a penumbra from a greater distance
-        radii = self._sun.radii(np.array([pressure / self._pressure]), np.zeros(1))
-        force = under_disc(self._sun.series, "force", sun[None] / pressure, radii)[0].tolist()
+        force = self._forces(sun[None])[0].tolist()
         if plain:
             in_body = self._vector(*force).scalarMultiply(parameters[0] * flux.getNorm() / state.getMass())
             return into_body.applyInverseTo(in_body)
         # The offset is zero in value, but carries the derivatives that the Jacobian passes on.
         offset = to_sun.subtract(self._vector(*sun.tolist()))
-        rows = zip(self._model.jacobian(sun).tolist(), force, strict=True)
+        rows = zip(self._jacobian(sun).tolist(), force, strict=True)
         in_body = self._field_vector(
             *(offset.dotProduct(self._vector(*row)).add(value) for row, value in rows)
         )
         factor = parameters[0].multiply(flux.getNorm()).divide(state.getMass())
         return into_body.applyInverseTo(in_body.scalarMultiply(factor))
+
+    def _forces(self, suns: Vectors) -> Vectors:
+        """In m². The length of each vector is the pressure."""
+        pressures = np.sqrt(np.vecdot(suns, suns))
+        return under_disc(self._sun.series, "force", suns / pressures[:, None], self._radii(pressures))
+
+    def _radii(self, pressures: Array) -> Array | None:
+        """A pressure does not tell a penumbra from a greater distance, so no row counts as fully lit."""
+        return self._sun.radii(pressures / self._pressure, 0 * pressures)
+
+    def _jacobian(self, sun: Array) -> Matrix:
+        """A disc also widens with the pressure."""
+        pressure = np.linalg.norm(sun, axis=0, keepdims=True)
+        if self._radii(pressure) is None:
+            return self._model.jacobian(sun)
+        steps = _STEP * pressure * np.eye(3)
+        ahead, behind = np.split(self._forces(np.vstack([sun + steps, sun - steps])), 2)
+        return (ahead - behind).T / (2 * _STEP * pressure)
