@@ -41,7 +41,7 @@ def build_model(craft: Spacecraft, settings: Settings) -> Model:
         craft, posed_at = in_fixed_pose(craft, given), {"posed_at": angles_in_words(given)}
     settings = with_scope(craft, settings.with_light_chosen())
     free_joints(surface_of(craft).linkage, settings.free)
-    settings, disc_by_degree = _with_disc(craft, settings)
+    settings, disc_by_degree = _route_of_disc(craft, settings)
     Tracer(craft, replace(settings, free=()))  # refuses bad settings before any work
     record = record_of(craft, settings.irradiance)
     series: Series
@@ -77,7 +77,7 @@ def build_model(craft: Spacecraft, settings: Settings) -> Model:
     return model
 
 
-def _with_disc(craft: Spacecraft, settings: Settings) -> tuple[Settings, float]:
+def _route_of_disc(craft: Spacecraft, settings: Settings) -> tuple[Settings, float]:
     """The Sun's disc is traced, or else its radius is given for the harmonics. Plates get it in flight."""
     if not settings.distance or settings.basis in ("plates", "cannonball"):
         return settings, 0.0

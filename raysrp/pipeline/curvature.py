@@ -43,19 +43,20 @@ def measured_optics(sweep: Sweep, record: Record) -> MaterialOptics:
         truth = Tracer(craft, settings, _repainted(surface, values)).trace(points)[:, :3]
         return (predicted - truth) / (np.linalg.norm(truth) or 1)
 
-    def per_unit(errors: Array, *changed: Array) -> float:
-        sizes = np.prod([np.abs(one - optics.values).max() for one in changed])
+    def per_unit(errors: Array, *changes: Array) -> float:
+        sizes = np.prod([np.abs(one).max() for one in changes])
         return float(np.linalg.norm(errors) / sizes) if sizes else 0.0
 
     shiny = _moved(optics, optics.values, _SPECULAR)
     of_shiny = missed(shiny) if reflects else 0 * some["force"]
-    optics = replace(optics, curvature=per_unit(of_shiny, shiny, shiny))
+    optics = replace(optics, curvature=per_unit(of_shiny, shiny - optics.values, shiny - optics.values))
     if not optics.transmits.any():
         return optics
     clear = _moved(optics, optics.values, TRANSMITTANCE)
     both, of_clear = _moved(optics, clear, _SPECULAR), missed(clear)
-    mixed = per_unit(missed(both) - of_clear - of_shiny, clear, both - clear + optics.values)
-    return replace(optics, curvatures_through=np.array([per_unit(of_clear, clear, clear), mixed]))
+    opened = clear - optics.values
+    mixed = per_unit(missed(both) - of_clear - of_shiny, opened, both - clear)
+    return replace(optics, curvatures_through=np.array([per_unit(of_clear, opened, opened), mixed]))
 
 
 def _moved(optics: MaterialOptics, values: Array, column: int) -> Array:

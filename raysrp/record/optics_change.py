@@ -46,8 +46,8 @@ def changed_values(optics: MaterialOptics, wanted: Any) -> Array:
             raise RaysrpError(f"this model has no coefficient {name!r}. {remedy}")
         flat[names.index(name)] = checks.number(name, value, 0, 1)
     values[optics.places] = flat
-    for row, name in enumerate(optics.names):
-        for light, left in zip(("light", "infrared"), optics.absorbed(values)[row], strict=True):
+    for row, (name, absorbed) in enumerate(zip(optics.names, optics.absorbed(values), strict=True)):
+        for light, left in zip(("light", "infrared"), absorbed, strict=True):
             if left < -1e-9:
                 raise RaysrpError(
                     f"{name!r} would give away {1 - left:g} of the {light} that it gets. Keep that at or "

@@ -109,15 +109,15 @@ def under_disc(series: Series, channel: str, suns: Vectors, radii: Array | None)
     rings = RINGS
     if series.degree is not None:
         rings = min(math.ceil(1.5 + series.degree * radii.max() / 2.2), sun_disc.MOST_RINGS)
-    pieces = []
-    for rows in (slice(first, first + _ROWS_AT_ONCE) for first in range(0, len(suns), _ROWS_AT_ONCE)):
-        own = (
-            Posed(series.whole, series.angles[rows])
-            if isinstance(series, Posed) and series.angles[1:].size
-            else series
-        )
-        pieces.append(summed(own, channel, *sun_disc.beams_of(suns[rows], radii[rows], rings), suns[rows]))
-    return np.vstack(pieces)
+    starts = range(0, len(suns), _ROWS_AT_ONCE)
+    pieces = (
+        series.pieces(len(suns))
+        if isinstance(series, Posed)
+        else [(slice(first, first + _ROWS_AT_ONCE), series) for first in starts]
+    )
+    return np.vstack(
+        [summed(own, channel, *sun_disc.beams_of(suns[k], radii[k], rings), suns[k]) for k, own in pieces]
+    )
 
 
 def _width(radius: float) -> str:

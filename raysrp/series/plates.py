@@ -58,6 +58,17 @@ class Plates:
     def coefficients_of(self, channel: str) -> Array:
         return self.table
 
+    @property
+    def has_covers(self) -> bool:
+        return bool((self.whole_table[:, _INDEX] != NO_COVER).any())
+
+    def opaque_table(self) -> Array:
+        """With COLUMNS alone. A bare plate that lets light through acts as a smaller one that does not."""
+        table, through = self.whole_table[:, :_THROUGH].copy(), self.whole_table[:, _THROUGH]
+        table[:, 0] *= 1 - through
+        table[:, [_SPECULAR, _LAMBERTIAN]] /= np.where(through < 1, 1 - through, 1)[:, None]
+        return table
+
     def with_changed(self, fractions: Array) -> "Plates":
         """`fractions` has the change of each plate's lobes."""
         table = self.whole_table.copy()

@@ -217,15 +217,9 @@ def in_band(material: Material, band: str) -> Material:
     return replace(material, **others)
 
 
-def absorptance(material: Material) -> float:
-    """At normal incidence."""
-    return max(
-        0.0, absorbed(material.specular, material.diffuse, material.transmittance, material.efficiency)
-    )
-
-
 def emissivity(material: Material) -> float:
-    return absorptance(in_band(material, "infrared"))
+    seen = in_band(material, "infrared")
+    return max(0.0, absorbed(seen.specular, seen.diffuse, seen.transmittance))
 
 
 def lobe_fractions(material: Material) -> Array:

@@ -11,7 +11,6 @@ from raysrp.base.arrays import Array
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.version import __version__
 from raysrp.model.exports import exported
-from raysrp.physics.surface_law import NO_COVER
 from raysrp.record.record import Record
 from raysrp.series.adaptive import Adaptive
 from raysrp.series.cannonball import Cannonball
@@ -60,8 +59,13 @@ def _export(series: Series, record: Record, prefix: str, language: str) -> expor
 def _table(series: Series) -> tuple[str, Array]:
     """The template to use, and its numbers. Each template describes its own columns."""
     if isinstance(series, Plates):
+        if series.has_covers:
+            raise RaysrpError(
+                "source code cannot hold the refractive_index of a plate. Export a table with a step, or a "
+                "model of spherical harmonics."
+            )
         hinges = [np.hstack([h.axis, h.pivot, h.track, h.limits]) for h in series.hinges] + [np.zeros(11)]
-        return "plates", np.hstack([_opaque_table(series), np.array(hinges)[series.table[:, 9].astype(int)]])
+        return "plates", np.hstack([series.opaque_table(), np.array(hinges)[series.table[:, 9].astype(int)]])
     if isinstance(series, Adaptive):
         first_half = series.tree.first_half[:, None]
         triangles = np.where(first_half > 0, first_half * np.eye(6)[0], -len(first_half) - series.knots)
@@ -75,19 +79,6 @@ def _table(series: Series) -> tuple[str, Array]:
         coefficients[[0, 1, 2], [0, 1, 0], 1, [1, 1, 0]] = -series.area * series.reflectivity / math.sqrt(3)
         return "harmonics", term_table(coefficients)
     return "harmonics", term_table(_force_and_torque(series))
-
-
-def _opaque_table(plates: Plates) -> Array:
-    """A plate that lets light through acts as a smaller one that does not."""
-    table, (through, indices) = plates.whole_table[:, :10].copy(), plates.whole_table[:, 10:].T
-    if (indices != NO_COVER).any():
-        raise RaysrpError(
-            "source code cannot hold the refractive_index of a plate. Export a table with a step, or a "
-            "model of spherical harmonics."
-        )
-    table[:, 0] *= 1 - through
-    table[:, 4:6] /= np.where(through < 1, 1 - through, 1)[:, None]
-    return table
 
 
 def _force_and_torque(series: Series) -> Array:
