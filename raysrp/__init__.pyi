@@ -49,6 +49,7 @@ from .spacecraft.joints import Joint as Joint
 from .spacecraft.materials import Material as Material
 from .spacecraft.plate_list import Plate as Plate
 from .sweep.trace import Traced as Traced
+from .sweep.trace import breakdown as breakdown
 from .sweep.trace import trace as trace
 from .tuning.tune import Tuned as Tuned
 from .tuning.tune import tune as tune

@@ -1,11 +1,11 @@
 #!/usr/bin/env python3
-"""Write the OBJ files in meshes/ from the dimensions in scripts/studies/designs.py, and the docs' relay."""
+"""Write the OBJ files in meshes/ from the dimensions in scripts/studies/designs.py, and the docs' inputs."""
 
 import argparse
 from pathlib import Path
 
 from raysrp.base.files import write_atomically
-from studies import relay
+from studies import relay, wheel_examples
 from studies.designs import DESIGNS
 from studies.reconstruct import UNKNOWNS, fit_dimensions
 from studies.shapes import obj_text
@@ -18,4 +18,9 @@ if parser.parse_args().fit:
 else:
     for name, (design, heading) in DESIGNS.items():
         write_atomically(Path(__file__).parents[1] / "meshes" / f"{name}.obj", obj_text(heading, design()))
-    write_atomically(Path(__file__).parents[1] / relay.PATH, relay.relay_obj())
+    for path, text in {
+        relay.PATH: relay.relay_obj(),
+        wheel_examples.CUBESAT: wheel_examples.cubesat_obj(),
+        wheel_examples.HALO: wheel_examples.halo_oem(),
+    }.items():
+        write_atomically(Path(__file__).parents[1] / path, text)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from environment import ROOT, SHARED
 from raysrp import RaysrpError
-from studies import bar_sever, farres, mcmahon, tuning
+from studies import bar_sever, chandra, farres, mcmahon, tuning
 
-PAPERS = ["farres", "mcmahon", "gnss", "tuning"]
+PAPERS = ["farres", "mcmahon", "gnss", "tuning", "chandra"]
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("papers", nargs="*", help=f"any of {', '.join(PAPERS)} (default: all)")
 parser.add_argument("-o", "--output", type=Path, default=ROOT / "outputs")
@@ -22,6 +22,11 @@ try:
     for paper in options.papers or PAPERS:
         if paper in ("farres", "mcmahon"):
             {"farres": farres, "mcmahon": mcmahon}[paper].reproduce(options.output)
+        elif paper == "chandra":
+            if not (SHARED / "chandra").is_dir():
+                print(f"{paper}: skipped. {SHARED} holds no telemetry; set RAYSRP_SHARED.")
+                continue
+            chandra.reproduce(options.output, SHARED / "chandra")
         elif orbits:
             {"gnss": bar_sever, "tuning": tuning}[paper].reproduce(options.output, orbits)
         else:

@@ -11,13 +11,14 @@ from raysrp.base import checks
 from raysrp.base.arrays import Array, Matrices, Matrix, State, Vector, Vectors
 from raysrp.base.attitude_names import parse_law
 from raysrp.base.compiled import allocating_kernel, helper
-from raysrp.base.errors import RaysrpError
+from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.vec3 import Vec3, cross, length, normalised, scaled, step, vec3_at
 
-_NADIR, _SUN, _VELOCITY, _NORTH = range(4)
+_NADIR, _SUN, _VELOCITY, _NORTH, _EQUINOX = range(5)
 # Each law points +Z at one target, and turns +X as far as it can towards another.
 _TARGETS = {
     "sun-pointing": (_SUN, _NORTH),
+    "inertial": (_NORTH, _EQUINOX),
     "nadir": (_NADIR, _VELOCITY),
     "yaw-steering": (_NADIR, _SUN),
     "synchronous": (_NADIR, _VELOCITY),
@@ -48,7 +49,7 @@ class AttitudeLaw:
         self._targets, self._yaw = _TARGETS.get(name, ()), YAW_LAWS.get(name)
         self._renaming = _renaming(*axes) if (axes := axes or _OWN_AXES.get(name)) else None
         self._law = law if isinstance(law, str) or callable(law) else as_rotation(law)
-        self.is_fixed = isinstance(self._law, np.ndarray)
+        self.is_fixed = isinstance(self._law, np.ndarray) or name == "inertial"
         self.uses_velocity = callable(law) or _VELOCITY in self._targets or name in YAW_LAWS
 
     def __call__(self, times: Array, orbit: Array, sun: Vectors) -> Matrices:
@@ -70,6 +71,25 @@ def attitude_or_own(attitude: _Given | None, craft: object) -> _Given | str:
             'attitude = "nadir" at the top of its description.'
         )
     return attitude
+
+
+class DefaultLaw(str):
+    """A default that can be told from the same name when the user gives it."""
+
+
+SYNCHRONOUS = DefaultLaw("synchronous")
+
+
+def warn_of_default(attitude: AttitudeLike, own: str | None) -> AttitudeLike:
+    """Averages keep their own default, whatever law the model names. Gives that default as a plain name."""
+    if not isinstance(attitude, DefaultLaw):
+        return attitude
+    if own not in (None, attitude):
+        warn(
+            f"this model flies the law {own}, but an average takes {attitude} unless it is given another. "
+            f"Give attitude {own}."
+        )
+    return str(attitude)
 
 
 def _renaming(*axes: str) -> Matrix:
@@ -104,7 +124,9 @@ def _towards(target: int, orbit: Array, sun: Vectors, i: int) -> Vec3:
         return scaled(-1.0, vec3_at(orbit, i))
     if target == _SUN:
         return step(vec3_at(sun, i), -1.0, vec3_at(orbit, i))
-    return (orbit[i, 3], orbit[i, 4], orbit[i, 5]) if target == _VELOCITY else (0.0, 0.0, 1.0)
+    if target == _VELOCITY:
+        return orbit[i, 3], orbit[i, 4], orbit[i, 5]
+    return (0.0, 0.0, 1.0) if target == _NORTH else (1.0, 0.0, 0.0)
 
 
 @allocating_kernel

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raysrp.attitude.laws import AttitudeLike
+from raysrp.attitude.laws import SYNCHRONOUS, AttitudeLike, warn_of_default
 from raysrp.attitude.yaw import YAW_LAWS
 from raysrp.averaging import latitude_file as files
 from raysrp.averaging.force_series import ForceSeries, series_of
@@ -79,7 +79,7 @@ def latitude_table(
     order: int = 25,
     *,
     step: float | None = None,
-    attitude: AttitudeLike = "synchronous",
+    attitude: AttitudeLike = SYNCHRONOUS,
     radius: float = _LOW_ORBIT,
 ) -> LatitudeTable:
     """Rotating-frame Fourier coefficients against solar latitude.
@@ -95,6 +95,7 @@ def latitude_table(
         RaysrpError: The step does not divide 180°, the law needs a radius, or the force depends on more than
             the Sun's direction in the rotating frame.
     """
+    attitude = warn_of_default(attitude, require_model(model).attitude)
     if isinstance(attitude, str) and law_name(attitude) in YAW_LAWS and radius == _LOW_ORBIT:
         raise RaysrpError(f"the law {attitude} is not for a low orbit. Give the radius, or --altitude.")
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from raysrp.attitude.laws import AttitudeLaw, AttitudeLike
+from raysrp.attitude.laws import SYNCHRONOUS, AttitudeLaw, AttitudeLike, warn_of_default
 from raysrp.averaging.force_series import (
     Elements,
     ForceSeries,
@@ -69,7 +69,7 @@ class AveragedOrbit:
         shadow: True for the umbra and penumbra, or "umbra" for the umbra alone.
         eccentricity: At most 0.95.
         attitude: As for `SolarPressure`, with the orbit frame as the inertial one. It must repeat each
-            orbit.
+            orbit. The default is not the model's own law, and warns if that is another.
         distance: To the Sun, in metres.
         gm, body_radius: Of the central body, in m³/s² and metres.
 
@@ -86,7 +86,7 @@ class AveragedOrbit:
         shadow: bool | str = False,
         *,
         eccentricity: float = 0.0,
-        attitude: AttitudeLike = "synchronous",
+        attitude: AttitudeLike = SYNCHRONOUS,
         distance: float = ASTRONOMICAL_UNIT,
         gm: float = EARTH_GM,
         body_radius: float = EARTH_RADIUS,
@@ -107,6 +107,7 @@ class AveragedOrbit:
         }
         self._factor = pressure_over_mass(**self._light)
         sun = distance * checks.direction("sun", sun)
+        attitude = warn_of_default(attitude, model.attitude)
         self._orbit = SampledOrbit(model, attitude, sun, self._radius, self._eccentricity, self._gm)
         self._visible = np.ones((len(self._orbit.anomaly), 1))
         if (

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from raysrp.attitude.laws import AttitudeLike
+from raysrp.attitude.laws import SYNCHRONOUS, AttitudeLaw, AttitudeLike, warn_of_default
 from raysrp.averaging.force_series import Elements, elements_of
-from raysrp.averaging.kepler import states_at
+from raysrp.averaging.kepler import earth_rates, orbit_frames, states_at
 from raysrp.averaging.one_orbit import HIGHEST_ECCENTRICITY, secular_rates
 from raysrp.base import checks
 from raysrp.base.arrays import Array
-from raysrp.base.constants import ASTRONOMICAL_UNIT, DAY, EARTH_GM, EARTH_J2, EARTH_RADIUS
+from raysrp.base.constants import ASTRONOMICAL_UNIT, DAY, EARTH_GM
 from raysrp.base.display import Brief, by_axis, data_frame
 from raysrp.base.rotations import rotation_about
-from raysrp.model.model import Model
+from raysrp.model.model import Model, require_model
 
 YEAR, SAMPLES = 365.2422 * DAY, 366
 # The Sun's orbit as seen from the Earth, at J2000.
@@ -84,13 +84,14 @@ def yearly_drift(
     periapsis: float = 0.0,
     mass: float | None = None,
     shadow: bool | str = False,
-    attitude: AttitudeLike = "synchronous",
+    attitude: AttitudeLike = SYNCHRONOUS,
     precession: bool = False,
 ) -> YearlyDrift:
     """Rates through a year for an Earth orbit that keeps its size and shape.
 
     Args:
-        model, radius, eccentricity, mass, shadow, attitude: As for `AveragedOrbit`.
+        model, radius, eccentricity, mass, shadow, attitude: As for `AveragedOrbit`. The law "inertial" is
+            fixed in equatorial axes.
         inclination, node: Equatorial, in radians; the node at the March equinox.
         periapsis: The angle of â past the ascending node, in radians.
         precession: Let J2 turn the node and an eccentric orbit's periapsis. The rates still hold the
@@ -104,23 +105,32 @@ def yearly_drift(
         checks.positive("radius", radius),
     )
     semi_latus = radius * (1 - checks.number("eccentricity", eccentricity, 0, HIGHEST_ECCENTRICITY) ** 2)
-    times, cosine = YEAR * np.arange(SAMPLES) / SAMPLES, math.cos(inclination)
-    turn = 1.5 * EARTH_J2 * (EARTH_RADIUS / semi_latus) ** 2 * math.sqrt(EARTH_GM / radius**3) * times
-    turn *= checks.switch("precession", precession)
-    nodes = checks.number("node", node) - turn * cosine
-    periapses = checks.number("periapsis", periapsis) + turn * (5 * cosine**2 - 1) / 2 * (eccentricity > 0)
-    from_node = rotation_about(_Z, periapses)
-    frames = rotation_about(_Z, nodes) @ rotation_about(_X, inclination) @ from_node
+    times, (node_rate, periapsis_rate, _) = (
+        YEAR * np.arange(SAMPLES) / SAMPLES,
+        earth_rates(radius, eccentricity, inclination),
+    )
+    turning = times * checks.switch("precession", precession)
+    periapses = checks.number("periapsis", periapsis) + periapsis_rate * turning * (eccentricity > 0)
+    frames = orbit_frames(checks.number("node", node) + node_rate * turning, inclination, periapses)
     suns = np.einsum("nij,ni->nj", frames, sun_positions(times))
-    distances = np.linalg.norm(suns, axis=1)
-    options = {"eccentricity": eccentricity, "attitude": attitude}
+    distances, attitude = (
+        np.linalg.norm(suns, axis=1),
+        warn_of_default(attitude, require_model(model).attitude),
+    )
+    attitudes: Any = [attitude] * SAMPLES
+    if isinstance(attitude, str) and (law := AttitudeLaw(attitude)).is_fixed:  # while the orbit's frame turns
+        attitudes = frames.mT @ law(times, np.zeros((SAMPLES, 6)), suns)
     rows = [
-        secular_rates(model, radius, sun, mass, shadow, distance=distance, **options)
-        for sun, distance in zip(suns, distances, strict=True)
+        secular_rates(
+            model, radius, sun, mass, shadow, distance=distance, eccentricity=eccentricity, attitude=own
+        )
+        for sun, distance, own in zip(suns, distances, attitudes, strict=True)
     ]
     rates = np.array([np.hstack([row.energy, row.angular_momentum, row.eccentricity]) for row in rows])
     # The orbit normal tips towards the node as the node advances, and away from 90° past it as it inclines.
-    tipping = np.einsum("nij,nj->ni", from_node, rates[:, 1:4]) / math.sqrt(EARTH_GM * semi_latus)
+    tipping = np.einsum("nij,nj->ni", rotation_about(_Z, periapses), rates[:, 1:4]) / math.sqrt(
+        EARTH_GM * semi_latus
+    )
     sine = math.sin(inclination)
     return YearlyDrift(
         times=times,

@@ -5,7 +5,7 @@ import re
 from raysrp.base.errors import RaysrpError, suggest
 
 LAWS = (
-    *("synchronous", "nadir", "yaw-steering", "sun-pointing", "orbit-normal"),
+    *("synchronous", "nadir", "yaw-steering", "sun-pointing", "orbit-normal", "inertial"),
     *("gps-iia", "gps-iir", "gps-iif", "gps-iii", "galileo-iov", "galileo-foc", "glonass-m"),
     *("beidou-2", "beidou-3", "qzs-1"),
 )

@@ -9,9 +9,10 @@ import numpy as np
 
 from raysrp.base.arrays import Array, Vector
 from raysrp.base.constants import SUN_RADIUS
-from raysrp.base.errors import RaysrpError, suggest
+from raysrp.base.errors import RaysrpError, suggest, warn
 
 _FLOAT = np.dtype(np.float64)
+_FAR = 10  # diagonals from the middle of the spacecraft
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
@@ -63,6 +64,13 @@ def direction(name: str, value: Any) -> Vector:
     if not entries.any():
         raise RaysrpError(f"{name} is a direction, so it cannot be zero.")
     return entries / math.hypot(*entries)
+
+
+def near(name: str, place: Vector, bounds: Array) -> None:
+    """Warns of a place that is far from a spacecraft with these bounds."""
+    distance = math.dist(place, bounds.mean(axis=0))
+    if distance > _FAR * math.dist(*bounds):
+        warn(f"{name} is {distance:,.0f} m from the spacecraft. It is in metres, in the frame of the meshes.")
 
 
 def floats(name: str, value: Any) -> Array:

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 
 from raysrp.base.errors import RaysrpError, RaysrpWarning
 from raysrp.base.version import __version__
-from raysrp.cli import building, exchange, flights, gnss, materials, meshes, models, orbits, tuning
+from raysrp.cli import breakdown, building, exchange, flights, gnss, materials, meshes, models, orbits, tuning
 from raysrp.cli.messages import with_flags
 
 MISTAKE, INTERRUPTED = 2, 130
@@ -38,7 +38,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"raysrp {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for group in (meshes, materials, building, models, exchange, flights, orbits, gnss, tuning):
+    for group in (meshes, breakdown, materials, building, models, exchange, flights, orbits, gnss, tuning):
         group.register(commands)
     for command in commands.choices.values():
         command.set_defaults(flags={action.dest for action in command._actions if action.option_strings})  # noqa: SLF001

@@ -22,7 +22,7 @@ from raysrp.cli.common import (
     print_table,
 )
 from raysrp.cli.messages import with_flags
-from raysrp.cli.sources import add_source, load_source, mesh_options
+from raysrp.cli.sources import add_source, load_source, mesh_options, with_centre
 
 if TYPE_CHECKING:
     from raysrp.model.model import Model
@@ -109,6 +109,8 @@ def _build(arguments: Arguments) -> int:
 def _trace(arguments: Arguments, output: Path) -> "Model":
     from raysrp.base.compiled import announcing_compilation
     from raysrp.pipeline.build import build_model
+    from raysrp.pipeline.provenance import facts_of
+    from raysrp.record.mass_summary import warn_of_origin
     from raysrp.sweep.pools import connect
 
     flags = given(arguments, *(setting.name for setting in _FLAGS))
@@ -116,6 +118,7 @@ def _trace(arguments: Arguments, output: Path) -> "Model":
         flags["region"] = region[:3], *map(math.radians, region[3:])
     flags["angles"] = angles_of(arguments)
     settings, craft = Settings(**flags, progress=not arguments.quiet, output=output), load_source(arguments)
+    warn_of_origin(facts_of(craft), craft.bounds)
     with (
         connect(arguments.scheduler) if arguments.scheduler else nullcontext() as client,
         nullcontext() if arguments.quiet else announcing_compilation(),
@@ -129,8 +132,8 @@ def _from_plate_list(arguments: Arguments, output: Path) -> "Model":
     if unused | mesh_options(arguments) or arguments.basis not in (None, "plates"):
         raise RaysrpError(
             f"{arguments.spacecraft} is a list of plates, with nothing to trace or fit. "
-            "It takes only -o and --irradiance."
+            "It takes only -o, --center-of-mass and --irradiance."
         )
-    model = raysrp.plate_model(arguments.spacecraft, **given(arguments, "irradiance"))
+    model = with_centre(raysrp.plate_model(arguments.spacecraft, **given(arguments, "irradiance")), arguments)
     model.save(output)
     return model

@@ -39,6 +39,11 @@ def add_sun(parser: argparse.ArgumentParser, required: bool) -> None:
     )
 
 
+def add_centre(parser: argparse.ArgumentParser) -> None:
+    meaning = "the point that torque is taken about, in metres (default: the spacecraft's, or the origin)"
+    parser.add_argument("--center-of-mass", nargs=3, type=float, metavar=("X", "Y", "Z"), help=meaning)
+
+
 def add_pairs(parser: argparse.ArgumentParser | Group, flag: str, value: str, meaning: str) -> None:
     parser.add_argument(flag, nargs="+", action="extend", metavar=f"NAME={value}", help=meaning)
 

@@ -11,6 +11,7 @@ from raysrp.cli.building import add_flags, flag_names
 from raysrp.cli.common import (
     Arguments,
     add_angles,
+    add_centre,
     add_output,
     add_pairs,
     angles_of,
@@ -19,8 +20,9 @@ from raysrp.cli.common import (
     pairs,
     print_table,
 )
+from raysrp.cli.elements import add_elements, elements_of
 from raysrp.cli.results import add_plot, draw, load_model_or_craft, paths_to_write
-from raysrp.cli.sources import add_bare_mesh, is_mesh, mesh_options
+from raysrp.cli.sources import add_bare_mesh, is_mesh, mesh_options, with_centre
 
 
 def register(commands: Any) -> None:
@@ -37,6 +39,9 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--mass", type=float, metavar="KG", help="(default: the table's, or the spacecraft's)"
     )
+    add_centre(parser)
+    meaning = "count the dumps of wheels that hold this many N·m·s in any direction"
+    parser.add_argument("--wheel-capacity", type=float, metavar="NMS", help=meaning)
     parser.add_argument("--body-radius", type=float, metavar="M", help="of the body that eclipses the Sun")
     parser.add_argument(
         "--planet", choices=["earth", "moon", "mars"], help="add its reflected light and infrared"
@@ -62,19 +67,13 @@ def register(commands: Any) -> None:
     add("--start", metavar="TIME", help="such as 2021-07-06T04:00; in the time system of the results")
     add("--end", metavar="TIME")
     add("--step", type=float, metavar="SECONDS", help="(default: the files' own times, or 60)")
+    add_elements(parser.add_argument_group("in place of --orbit, an Earth orbit's elements"), "--start")
     add = parser.add_argument_group("drag").add_argument
     add("--drag", action="store_true", help="add the drag of the Earth's air, by MSIS; needs --f107 and --ap")
     add("--f107", type=float, metavar="SFU", help="the solar radio flux, such as 150")
     add("--f107-mean", type=float, metavar="SFU", help="its 81-day mean (default: the same)")
     add("--ap", type=float, help="the daily geomagnetic index, such as 15")
-    group = add_bare_mesh(parser, with_mass=False)
-    group.add_argument(
-        "--center-of-mass",
-        nargs=3,
-        type=float,
-        metavar=("X", "Y", "Z"),
-        help="in metres (default: the origin)",
-    )
+    add_bare_mesh(parser, with_mass=False)
     add_flags(parser.add_argument_group("tracing a description"), flag_names(TRACING, *BESIDE_TRACING))
 
 
@@ -91,21 +90,21 @@ def _atmosphere(arguments: Arguments) -> Any:
 
 
 def _history(arguments: Arguments) -> None:
-    from raysrp.flight.result import describe_history
+    from raysrp.flight.summary import describe_history
     from raysrp.report.timeline import history_figure
     from raysrp.spacecraft.template import from_bare_mesh
 
     sources = given(arguments, "orbit", "attitude", "table", "aem", "oem", "spice")
     output, plot = paths_to_write(arguments, "-history.csv", *sources.values())
-    bare, atmosphere = mesh_options(arguments) | given(arguments, "center_of_mass"), _atmosphere(arguments)
+    bare, atmosphere = mesh_options(arguments), _atmosphere(arguments)
     if not is_mesh(arguments.craft) and (stray := bare.keys() - {"mass"}):
         raise RaysrpError(
             f"--{stray.pop().replace('_', '-')} is for a mesh with no description. Leave it out."
         )
     craft = (
-        from_bare_mesh(Path(arguments.craft), **bare)
+        from_bare_mesh(Path(arguments.craft), **bare, **given(arguments, "center_of_mass"))
         if is_mesh(arguments.craft)
-        else load_model_or_craft(arguments.craft)
+        else with_centre(load_model_or_craft(arguments.craft), arguments)
     )
     options = given(
         arguments,
@@ -119,6 +118,7 @@ def _history(arguments: Arguments) -> None:
         "planet",
         "body_radius",
         "irradiance",
+        "wheel_capacity",
         *flag_names(TRACING, *BESIDE_TRACING),
     )
     frames = pairs("--joint-frames", arguments.joint_frames)
@@ -126,6 +126,7 @@ def _history(arguments: Arguments) -> None:
         craft,
         **sources,
         **options,
+        **elements_of(arguments),
         joint_frames=frames,
         atmosphere=atmosphere,
         angles=angles_of(arguments),

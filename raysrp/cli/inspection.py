@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from raysrp.base.errors import warn
+from raysrp.cli.breakdown import loads_of, print_loads
 from raysrp.cli.common import Arguments, angles_of, output_path, print_json, print_table
-from raysrp.cli.sources import MESH_FACTS, is_mesh, load_source, mesh_options
+from raysrp.cli.sources import MESH_FACTS, is_mesh, load_source, mesh_options, with_centre
 
 if TYPE_CHECKING:
     from raysrp.spacecraft.craft import Spacecraft
@@ -30,7 +31,7 @@ def inspect(arguments: Arguments) -> None:
     sun = None if arguments.sun is None else unit_vectors(arguments.sun)[0][0]
     bare = is_mesh(arguments.spacecraft) and not mesh_options(arguments).keys() - {*MESH_FACTS}
     if bare:
-        craft = without_optics(Path(arguments.spacecraft), **mesh_options(arguments))
+        craft = with_centre(without_optics(Path(arguments.spacecraft), **mesh_options(arguments)), arguments)
     else:
         craft = load_source(arguments)
     angles = checked_angles(angles_of(arguments), surface_of(craft).linkage.limits, 1)
@@ -38,12 +39,14 @@ def inspect(arguments: Arguments) -> None:
     if sun is not None:
         facts["loads"] = _loads(craft, sun, angles, bare)
     if not arguments.json:
-        _print_survey(facts)
+        _print_survey(facts, craft)
         _print_exposure(facts["exposed_areas"])
         _print_problems(facts)
         _print_joints(facts)
         if sun is not None:
-            _print_loads(facts["loads"], craft.size)
+            print_loads("part", {one["part"]: one for one in facts["loads"]}, craft.size)
+            if bare:
+                print("Forces need optics: give --specular and --diffuse, or inspect a description.")
     canvas.save(inspection_figure(craft, sun, angles), output)
     if arguments.json:
         print_json(facts | {"picture": str(output)})
@@ -116,27 +119,22 @@ def _pose(craft: "Spacecraft", sun: Any, given: dict[str, Any]) -> _Facts:
 
 
 def _loads(craft: "Spacecraft", sun: Any, angles: dict[str, Any], bare: bool) -> list[_Facts]:
-    import numpy as np
-
-    from raysrp.base.settings import Settings
-    from raysrp.light.loads import Tracer
-
-    loads = Tracer(craft, Settings(free=tuple(angles))).by_part(np.hstack([sun, *angles.values()])[None])[0]
-    return [
-        {"part": name, "area": load[6]} | ({} if bare else {"force": load[:3], "torque": load[3:6]})
-        for name, load in zip(craft.part_names, loads, strict=True)
-    ]
+    loads = loads_of(craft, sun, "part", angles={name: angle[0] for name, angle in angles.items()})
+    return [{"part": name} | ({"area": own["area"]} if bare else own) for name, own in loads.items()]
 
 
-def _print_survey(facts: _Facts) -> None:
-    centre = ("Centre of mass", "({:g}, {:g}, {:g}) m".format(*facts["center_of_mass"]))
+def _print_survey(facts: _Facts, craft: "Spacecraft") -> None:
+    from raysrp.pipeline.provenance import facts_of
+    from raysrp.record.mass_summary import mass_rows
+
+    masses = mass_rows(facts_of(craft))
     extents = [
         (f"Along {axis}", f"{high - low:.5g} m, from {low:.5g} to {high:.5g}")
         for axis, low, high in zip("XYZ", *facts["bounds"], strict=True)
     ]
     law = [("Attitude", facts["attitude"])] if facts["attitude"] else []
     print_table(
-        [("Spacecraft", facts["name"]), ("Triangles", f"{facts['triangles']:,}"), *extents, centre, *law]
+        [("Spacecraft", facts["name"]), ("Triangles", f"{facts['triangles']:,}"), *extents, *masses, *law]
     )
     numbers = [key for key in (*_FRACTIONS, *_SHOWN_IF_USED) if key in facts["materials"][0]]
     headings = [key.replace("_", " ").capitalize() for key in numbers]
@@ -183,17 +181,3 @@ def _print_joints(facts: _Facts) -> None:
     if "posed_center_of_mass" in facts:
         x, y, z = facts["posed_center_of_mass"]
         print(f"In this pose the centre of mass is at ({x:z.4f}, {y:z.4f}, {z:z.4f}) m.")
-
-
-def _print_loads(loads: list[_Facts], size: float) -> None:
-    bare = "force" not in loads[0]
-    rows = [["Part", "Sunlit m²", *(f"Force {a} m²" for a in "XYZ"), *(f"Torque {a} m³" for a in "XYZ")]]
-    decimals = max(0, 4 - int(f"{size**2 / 10:e}".partition("e")[2]))
-    by_part = [(one["part"], [one["area"], *one.get("force", ()), *one.get("torque", ())]) for one in loads]
-    total = [sum(column) for column in zip(*(values for _, values in by_part), strict=True)]
-    for name, values in [*by_part, ("Total", total)]:
-        rows.append([name, *(f"{value:z.{decimals}f}" for value in values)])
-    print()
-    print_table([row[:2] if bare else row for row in rows], right=range(1, 8))
-    if bare:
-        print("Forces need optics: give --specular and --diffuse, or inspect a description.")

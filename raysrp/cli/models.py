@@ -8,6 +8,7 @@ from raysrp.cli.common import (
     Arguments,
     Commands,
     add_angles,
+    add_centre,
     add_json,
     add_model,
     add_output,
@@ -20,6 +21,7 @@ from raysrp.cli.common import (
     print_table,
 )
 from raysrp.cli.drag import MEANINGS, add_gas, drag_values
+from raysrp.cli.sources import with_centre
 
 _MEANINGS = {
     "force": "m² (times pressure gives N)",
@@ -44,7 +46,7 @@ def register(commands: Commands) -> None:
     add_model(parser)
     add_json(parser)
 
-    summary = "change a model's degree, or drop small terms, without tracing"
+    summary = "change a model's degree or centre of mass, or drop small terms, without tracing"
     parser = command(
         commands, "refit", _refit, summary, "raysrp refit gps.h5 --degree 8 --prune 1e-4 -o small.h5"
     )
@@ -54,6 +56,7 @@ def register(commands: Commands) -> None:
         "--prune", type=float, metavar="T", help="drop terms below this fraction of the whole"
     )
     add_angles(parser, "freeze the free joints here, which gives an ordinary model")
+    add_centre(parser)
     add_output(parser, None)
 
     parser = command(commands, "compare", _compare, "print how two models differ", "raysrp compare a.h5 b.h5")
@@ -107,7 +110,8 @@ def _info(arguments: Arguments) -> None:
     model = raysrp.load_model(arguments.model)
     hashes = contents(model).record.mesh_hashes
     if arguments.json:
-        names = ("name", "basis", "degree", "mass", "attitude", "irradiance", "settings", "errors")
+        names = ["name", "basis", "degree", "mass", "attitude", "irradiance", "settings", "errors"]
+        names += ("center_of_mass", "inertia", "magnetic_dipole")
         print_json({name: getattr(model, name) for name in names} | {"mesh_sha256": hashes})
     else:
         print_table([*describe(model), *((f"Mesh of {part}", f"SHA-256 {h}") for part, h in hashes.items())])
@@ -116,9 +120,9 @@ def _info(arguments: Arguments) -> None:
 def _refit(arguments: Arguments) -> None:
     from raysrp.model.summary import describe
 
-    if arguments.degree is None and arguments.prune is None and not arguments.angles:
-        raise RaysrpError("refit needs --degree, --prune or --angles.")
-    model = raysrp.load_model(arguments.model)
+    if not given(arguments, "degree", "prune", "angles", "center_of_mass"):
+        raise RaysrpError("refit needs --degree, --prune, --angles or --center-of-mass.")
+    model = with_centre(raysrp.load_model(arguments.model), arguments)
     if arguments.angles:
         model = model.freeze(angles_of(arguments), **given(arguments, "degree"))
     elif arguments.degree is not None:

@@ -2,12 +2,11 @@
 
 import argparse
 import math
-import re
+from typing import Any
 
 import raysrp
-from raysrp.base.attitude_names import LAWS
+from raysrp.base.attitude_names import LAWS, checked_law
 from raysrp.base.constants import EARTH_RADIUS
-from raysrp.base.errors import RaysrpError, warn
 from raysrp.cli.common import (
     Arguments,
     Commands,
@@ -20,8 +19,7 @@ from raysrp.cli.common import (
     print_json,
     print_table,
 )
-
-_LOWEST_ALTITUDE = 100e3
+from raysrp.cli.elements import add_elements, altitude_in_metres, elements_of
 
 
 def register(commands: Commands) -> None:
@@ -30,26 +28,10 @@ def register(commands: Commands) -> None:
         commands, "drift", _drift, summary, "raysrp drift grace.h5 --altitude 500km --inclination 89"
     )
     _add_model_and_attitude(parser)
+    add_elements(parser, "the March equinox", required=True)
     add = parser.add_argument
-    add(
-        "--altitude",
-        required=True,
-        metavar="H",
-        help="semi-major axis less the Earth's radius: 500km, or metres",
-    )
-    add("--inclination", required=True, type=float, metavar="DEG")
-    add(
-        "--node",
-        type=float,
-        default=0.0,
-        metavar="DEG",
-        help="right ascension at the March equinox (default: 0)",
-    )
-    add("--eccentricity", type=float, default=0.0, metavar="E", help="(default: 0)")
-    add("--periapsis", type=float, default=0.0, metavar="DEG", help="its argument, if eccentric (default: 0)")
     add("--mass", type=float, metavar="KG", help="(default: the model's)")
     add("--no-shadow", action="store_true", help="leave out the Earth's shadow")
-    add("--no-precession", action="store_true", help="hold the orbit still, although J2 would turn it")
     add_output(parser, "outputs/MODEL-drift.png")
     add_json(parser)
 
@@ -68,50 +50,35 @@ def _add_model_and_attitude(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     parser.add_argument(
         "--attitude",
-        choices=LAWS,
         metavar="LAW",
-        help="one of %(choices)s (default: synchronous, with x radial and y along-track; "
-        "yaw-steering for a Fourier model)",
+        help=f"one of {', '.join(LAWS)}, with any body axes, as in nadir:+z,+y (default: synchronous, with x "
+        "radial and y along-track; yaw-steering for a Fourier model)",
     )
 
 
-def _attitude(arguments: Arguments, basis: str) -> str:
-    return arguments.attitude or ("yaw-steering" if basis == "fourier" else "synchronous")
+def _attitude(arguments: Arguments, model: "raysrp.Model") -> Any:
+    from raysrp.attitude.laws import SYNCHRONOUS, DefaultLaw, warn_of_default
 
-
-def _metres(written: str) -> float:
-    found = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d{1,2})?) ?(km|m)?", written.strip().lower())
-    if not found or not float(found[1]):
-        raise RaysrpError(
-            f"--altitude {written} is not a length above zero. Write it as 500km, or in metres."
-        )
-    value, unit = float(found[1]), found[2]
-    if unit is None and value < _LOWEST_ALTITUDE:
-        warn(f"no orbit is as low as {value:g} m, so --altitude is read as {value:g} km. Write {value:g}km.")
-        unit = "km"
-    return value * (1000 if unit == "km" else 1)
+    default = DefaultLaw("yaw-steering") if model.basis == "fourier" else SYNCHRONOUS
+    return warn_of_default(checked_law(arguments.attitude) or default, model.attitude)
 
 
 def _drift(arguments: Arguments) -> None:
-    from raysrp.base.checks import number
     from raysrp.report import canvas
     from raysrp.report.drift import drift_figure, familiar_rates
 
     output = output_path(arguments.output, arguments.model, "-drift.png")
     canvas.picture_kind(output)
-    model, altitude = raysrp.load_model(arguments.model), _metres(arguments.altitude)
-    attitude, circular = _attitude(arguments, model.basis), not arguments.eccentricity
+    model, elements = raysrp.load_model(arguments.model), elements_of(arguments)
+    altitude = elements.pop("altitude")
+    attitude, circular = _attitude(arguments, model), not arguments.eccentricity
     drift = raysrp.yearly_drift(
         model,
         EARTH_RADIUS + altitude,
-        math.radians(number("--inclination", arguments.inclination, 0, 180)),
-        node=math.radians(arguments.node),
-        eccentricity=arguments.eccentricity,
-        periapsis=0.0 if circular else math.radians(arguments.periapsis),
+        **elements | {"periapsis": 0.0} if circular else elements,
         mass=arguments.mass,
         shadow=not arguments.no_shadow,
         attitude=attitude,
-        precession=not arguments.no_precession,
     )
     rates = familiar_rates(drift, EARTH_RADIUS + altitude, circular)
     shape = "circular" if circular else f"e = {arguments.eccentricity:g}, averaged numerically"
@@ -147,7 +114,7 @@ def _table(arguments: Arguments) -> None:
     options = given(arguments, "order")
     options["step"] = math.radians(arguments.step)
     if arguments.altitude is not None:
-        options["radius"] = EARTH_RADIUS + _metres(arguments.altitude)
-    table = raysrp.latitude_table(model, attitude=_attitude(arguments, model.basis), **options)
+        options["radius"] = EARTH_RADIUS + altitude_in_metres(arguments.altitude)
+    table = raysrp.latitude_table(model, attitude=_attitude(arguments, model), **options)
     (table.to_csv if output.suffix.lower() == ".csv" else table.save)(output)
     print(f"Written to {output}: {len(table.latitudes)} latitudes, {table.attitude} attitude.")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import raysrp
 from raysrp.base.errors import RaysrpError
-from raysrp.cli.common import Arguments, Group, given
+from raysrp.cli.common import Arguments, Group, add_centre, given
 
 if TYPE_CHECKING:
     from raysrp.spacecraft.craft import Spacecraft
@@ -18,6 +18,7 @@ MESH_FACTS = ("mass", "units", "up", "size", "scale")
 def add_source(parser: argparse.ArgumentParser) -> None:
     meaning = "a TOML description, a mesh, or a bundled name such as gps-iir"
     parser.add_argument("spacecraft", metavar="SPACECRAFT", help=meaning)
+    add_centre(parser)
     add_bare_mesh(parser)
 
 
@@ -75,8 +76,18 @@ def load_source(arguments: Arguments) -> "Spacecraft":
 
     options = mesh_options(arguments)
     if is_mesh(arguments.spacecraft):
-        return from_bare_mesh(Path(arguments.spacecraft), **options)
+        return from_bare_mesh(Path(arguments.spacecraft), **options, **given(arguments, "center_of_mass"))
     if options:
         flag = next(iter(options)).replace("_", "-")
         raise RaysrpError(f"--{flag} is for a mesh with no description. Set it in {arguments.spacecraft}.")
-    return raysrp.load_spacecraft(arguments.spacecraft)
+    return with_centre(raysrp.load_spacecraft(arguments.spacecraft), arguments)
+
+
+def with_centre(craft: Any, arguments: Arguments) -> Any:
+    """A model or a spacecraft, about the centre of mass of the flag if there is one."""
+    if arguments.center_of_mass is None:
+        return craft
+    if isinstance(craft, raysrp.Model):
+        return craft.with_center_of_mass(arguments.center_of_mass)
+    craft.center_of_mass = arguments.center_of_mass
+    return craft

@@ -60,7 +60,7 @@ class Atmosphere:
         """
         fluxes = {"f107": f107, "f107_mean": f107 if f107_mean is None else f107_mean}
         daily, mean = (checks.number(name, value, 50, 500) for name, value in fluxes.items())
-        return cls(_Msis(_date(epoch), daily, mean, checks.number("ap", ap, 0, 400)))
+        return cls(_Msis(date_of(epoch), daily, mean, checks.number("ap", ap, 0, 400)))
 
     def __repr__(self) -> str:
         return f"<Atmosphere: {self._parts[0]!r:.100}>"
@@ -77,7 +77,7 @@ class Air:
         self._function, self.spin, self.is_earth = atmosphere._parts  # noqa: SLF001
         if epoch is not None and isinstance(self._function, _Msis):
             self._function = copy(self._function)
-            self._function.epoch = _date(epoch)
+            self._function.epoch = date_of(epoch)
 
     def at(self, times: Array, positions: Vectors) -> tuple[Array, Array]:
         """The densities, and the gases as from `gas_rows`."""
@@ -95,7 +95,7 @@ class Air:
         return densities, gases
 
 
-def _date(epoch: object) -> np.datetime64:
+def date_of(epoch: object) -> np.datetime64:
     try:
         text = str(epoch.astype("datetime64[us]") if isinstance(epoch, np.datetime64) else epoch)
         date = datetime.fromisoformat(text.replace("23:59:60", "23:59:59"))

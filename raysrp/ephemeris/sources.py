@@ -33,7 +33,7 @@ class Source(NamedTuple):
 
 
 def sources_of(
-    orbit: OrbitLike, attitude: DatedAttitudeLike, object_name: str | None
+    orbit: OrbitLike | Source, attitude: DatedAttitudeLike, object_name: str | None
 ) -> tuple[Source, Source | AttitudeLaw]:
     """Each with the records of one object only."""
     orbits, attitudes = _orbit(orbit), attitude_source(attitude)
@@ -48,7 +48,9 @@ def sources_of(
     )
 
 
-def _orbit(orbit: OrbitLike) -> Source:
+def _orbit(orbit: OrbitLike | Source) -> Source:
+    if isinstance(orbit, Source):
+        return orbit
     if not isinstance(orbit, tuple | list):
         return Source(str(orbit), list(read_orbit(orbit)))
     if len(orbit) not in (2, 3):

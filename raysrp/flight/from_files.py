@@ -1,4 +1,4 @@
-"""A flight from an orbit and an attitude: files, arrays, or a law."""
+"""A flight from an orbit and an attitude: files, arrays, elements or a law."""
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from raysrp.ephemeris.interpolation import orbit_between
 from raysrp.ephemeris.readers.segments import MeanElements, OrbitSegment
 from raysrp.ephemeris.sources import DatedAttitudeLike, OrbitLike, Source, sources_of
 from raysrp.ephemeris.time_systems import TimeLike, instant, labels_of
+from raysrp.flight.elements import EarthOrbit
 from raysrp.flight.flight import Flight
 from raysrp.flight.mean_elements import epochs_of, propagate
 
@@ -31,7 +32,7 @@ ORBIT_TOLERANCE = 1e-3  # of the distance to the nearest body: in a low orbit, a
 
 
 def read_flight(
-    orbit: OrbitLike,
+    orbit: OrbitLike | EarthOrbit,
     attitude: DatedAttitudeLike,
     start: TimeLike | None,
     end: TimeLike | None,
@@ -40,7 +41,8 @@ def read_flight(
 ) -> Flight:
     """`start`, `end` and the labels are in the attitude file's time system, or else in the orbit's."""
     import_extra("astropy_iers_data", "ccsds")
-    orbits, attitudes = sources_of(orbit, attitude, object_name)
+    given = Source("the elements", [orbit]) if isinstance(orbit, EarthOrbit) else orbit
+    orbits, attitudes = sources_of(given, attitude, object_name)
     path, turning = _intervals(orbits), _intervals(attitudes)
     system = (turning or path)[0].segment.time_system if turning or path else "UTC"
     first, last = (None if time is None else instant(time, system) for time in (start, end))
@@ -86,8 +88,8 @@ def read_flight(
 
 
 def _intervals(source: Source | AttitudeLaw) -> list[Interval]:
-    """None for a law or for mean elements, which hold at any time."""
-    if isinstance(source, AttitudeLaw) or isinstance(source.segments[0], MeanElements):
+    """None for a law or for elements, which hold at any time."""
+    if isinstance(source, AttitudeLaw) or isinstance(source.segments[0], MeanElements | EarthOrbit):
         return []
     with located(source.name):
         return intervals_of(source.segments)
@@ -105,6 +107,8 @@ def _span(
                     *labels_of(spans.ravel(), system)
                 )
             )
+    elif first is None and isinstance(orbits.segments[0], EarthOrbit):
+        raise RaysrpError("elements hold no date. Give start, such as 2027-03-20, and perhaps end.")
     else:
         low = epochs_of(orbits.segments).max() if first is None else first
         low = last - DAY if first is None and last is not None and last <= low else low
@@ -121,6 +125,8 @@ def _states(orbits: Source, path: list[Interval], tai: Array, labels: list[str])
     states, errors = np.empty((len(tai), 6)), np.zeros(len(tai))
     shares = share_out(path, tai, labels, orbits.name) if path else []
     with located(orbits.name):
+        if isinstance(elements := orbits.segments[0], EarthOrbit):
+            return "EARTH", elements.states(tai - tai[0]), errors
         if not path:
             return "EARTH", propagate(orbits.segments, tai), errors
         centre, *more = sorted({_centre_of(interval.segment) for interval, _ in shares})

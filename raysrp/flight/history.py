@@ -1,7 +1,9 @@
 """Force and torque against time."""
 
 from collections.abc import Mapping
-from functools import reduce
+from copy import copy
+from dataclasses import replace
+from functools import partial, reduce
 from operator import add
 from typing import Any
 
@@ -9,8 +11,8 @@ import numpy as np
 
 from raysrp.attitude.laws import attitude_or_own
 from raysrp.base import checks
-from raysrp.base.arrays import Rows
-from raysrp.base.constants import IRRADIANCE, RADII, SPEED_OF_LIGHT
+from raysrp.base.arrays import Array, Rows
+from raysrp.base.constants import GMS, IRRADIANCE, SPEED_OF_LIGHT
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.files import PathLike
 from raysrp.base.rotations import rotate
@@ -19,10 +21,13 @@ from raysrp.environment.atmosphere import AtmosphereLike
 from raysrp.environment.planet import Planet
 from raysrp.ephemeris.sources import DatedAttitudeLike, OrbitLike
 from raysrp.ephemeris.time_systems import TimeLike
+from raysrp.flight.budget import momentum_fields, why_no_optics
+from raysrp.flight.couples import body_of, couples_along
+from raysrp.flight.elements import EarthOrbit
 from raysrp.flight.from_files import read_flight
 from raysrp.flight.from_spice import read_kernels
 from raysrp.flight.from_table import read_table
-from raysrp.flight.momentum import budget_of, first_leap, momentum_along
+from raysrp.flight.momentum_error import MomentumError
 from raysrp.flight.result import History
 from raysrp.flight.states import air_along, planet_along, states_along, warn_of_wide_steps
 from raysrp.flight.traced import TracedResponse
@@ -34,9 +39,12 @@ from raysrp.model.model import Model, contents
 from raysrp.orbit.states import States
 from raysrp.physics.angles import checked_angles
 from raysrp.physics.linkage import Linkage
+from raysrp.pipeline.provenance import facts_of
 from raysrp.pipeline.sampling import check_request
 from raysrp.record.errors import to_keys
 from raysrp.record.lag import sun_rates_of
+from raysrp.record.mass_summary import warn_of_origin
+from raysrp.record.record import Record
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 
 _ROWS_AT_ONCE = 20_000  # bounds the memory that the forces work in
@@ -65,6 +73,13 @@ def history(
     body_radius: float | None = None,
     irradiance: float | None = None,
     progress: bool = False,
+    altitude: float | None = None,
+    inclination: float | None = None,
+    node: float = 0.0,
+    eccentricity: float = 0.0,
+    periapsis: float = 0.0,
+    precession: bool = True,
+    wheel_capacity: float | None = None,
     **tracing: Any,
 ) -> History:
     """Force, torque and momentum along a flight: from an orbit and an attitude, a table, or SPICE.
@@ -81,7 +96,8 @@ def history(
             as in `sun_x (km)`. Or a pandas DataFrame.
         aem, oem: Other names for `attitude` and `orbit`.
         spice, body_frame, joint_frames: A meta-kernel, the body's frame, and the frame that each joint turns.
-        start, end: Such as "2021-07-06T04:00", in the time system of the results. SPICE needs both.
+        start, end: Such as "2021-07-06T04:00", in the time system of the results. SPICE needs both,
+            and elements need a start.
         step: In seconds. By default the times of the attitude file or the orbit, and else 60.
         angles: Radians of the joints that keep one angle throughout.
         frame: "body" or "inertial", for the results.
@@ -91,6 +107,11 @@ def history(
         body_radius: In metres, of the body that eclipses the Sun. The planets' and the Moon's are known.
         irradiance: In W/m² at 1 au.
         progress: Show a bar on stderr.
+        altitude, inclination, node, eccentricity, periapsis: In place of `orbit`, an Earth orbit's elements
+            at `start`, in metres and radians. The altitude is the semi-major axis less the Earth's radius.
+            The spacecraft starts at periapsis.
+        precession: Let J2 turn that orbit.
+        wheel_capacity: In N·m·s, in any direction. The wheels start empty, and are emptied when full.
         tracing: For a `Spacecraft`: `tolerance` and `torque_tolerance` as for `build`, or `pixel` and
             the other settings of `trace`.
 
@@ -98,24 +119,27 @@ def history(
         RaysrpError: A file is malformed, a frame or time system is unknown, a time is not covered, an angle
             is past its limits, or a frame turns about another axis than its joint's.
     """
-    linkage, settings = _linkage_of(craft, tracing), Settings(**tracing, progress=progress)
+    record, settings = _record_of(craft, tracing), Settings(**tracing, progress=progress)
     check_request(settings)
+    linkage = record.linkage or Linkage([], [])
     joints = craft.free if isinstance(craft, Model) else linkage.limits
     constant, frame = (
         checked_angles(angles or {}, joints, 1),
         checks.choice("frame", frame, ("body", "inertial")),
     )
+    capacity = None if wheel_capacity is None else checks.positive("wheel_capacity", wheel_capacity)
     if (orbit is not None and oem) or (attitude is not None and aem):
         raise RaysrpError("the orbit or the attitude is given twice. Leave out aem and oem.")
     orbit, attitude = oem or orbit, aem or attitude
-    if (table is not None) + (orbit is not None) + bool(spice) != 1 or (
-        orbit is None and attitude is not None
-    ):
+    elements = altitude, inclination, node, eccentricity, periapsis, precession
+    orbits: list[Any] = [] if orbit is None else [orbit]
+    orbits += [] if elements == (None, None, 0, 0, 0, True) else [EarthOrbit(*elements)]  # type: ignore[arg-type]
+    if (table is not None) + len(orbits) + bool(spice) != 1 or (not orbits and attitude is not None):
         raise RaysrpError(
-            "give one source: an orbit, with its attitude; a table; or a SPICE meta-kernel. "
+            "give one source: an orbit or its elements, with its attitude; a table; or a SPICE meta-kernel. "
             "The attitude may be a file, or a law such as nadir."
         )
-    if object is not None and orbit is None:
+    if object is not None and not orbits:
         raise RaysrpError("object is for files of orbits. Leave it out.")
     if (body_frame or joint_frames) and not spice:
         raise RaysrpError("body and joint frames are for SPICE. Leave them out.")
@@ -125,13 +149,17 @@ def history(
                 "a table has its own times and no attitude, so it takes no start, end, step or inertial "
                 "frame."
             )
+        if capacity:
+            raise RaysrpError("a table has no attitude and so no momentum. Leave out wheel_capacity.")
         flight = read_table(table, joints)
-    elif orbit is not None:
-        flight = read_flight(orbit, attitude_or_own(attitude, craft), start, end, step, object)
+    elif orbits:
+        flight = read_flight(orbits[0], attitude_or_own(attitude, craft), start, end, step, object)
     elif spice and body_frame and start and end:
         flight = read_kernels(spice, body_frame, joint_frames or {}, linkage, constant, start, end, step)
     else:
         raise RaysrpError("SPICE needs the body frame, a start and an end.")
+    if flight.attitude is not None:  # else there is no momentum, and only the force may be wanted
+        warn_of_origin(record, _bounds_of(craft))
     body, air = planet_along(flight, planet), None if atmosphere is None else air_along(flight, atmosphere)
     masses = craft.mass if flight.mass is None else flight.mass[:, None]
     masses = masses if mass is None else checks.positive("mass", mass)
@@ -145,7 +173,9 @@ def history(
         else TracedResponse(craft, settings, at, body, irradiance)
     )
     drag = [AirDrag(response.to_gas(at), air)] if air else []
-    evaluator = Evaluator([*radiation_forces(response, irradiance, body), *drag])
+    central = body_of(flight, body, body_radius)
+    couples, left_out = couples_along(flight, record, central)
+    evaluator = Evaluator([*radiation_forces(response, irradiance, body), *drag, *couples])
     if evaluator.needs_past:
         warn_of_wide_steps(at)
     if evaluator.needs_sun_rate:
@@ -153,16 +183,13 @@ def history(
         if at.sun_rate is None:
             warn("the model's lag is dropped: for the Sun's rate, times must be in order and closer.")
     components = _components_along(evaluator, at)
-    momentum, budget = None, {}
+    momentum: dict[str, Any] = {}
     if flight.attitude is not None:
-        inertial = rotate(at.attitude, reduce(add, components.values())[:, 3:].copy())
-        momentum = momentum_along(at.times, inertial)
-        for leap in filter(None, [flight.after_gap, first_leap(at, RADII.get(flight.planet, 0.0))]):
-            momentum[leap:] = np.nan
-        if len(momentum) > 1 and np.isfinite(momentum).all():
-            # With drag, the unknown error of the density outweighs the rest.
-            errors, pressure = None if air else response.torque_errors(at), irradiance / SPEED_OF_LIGHT
-            budget = budget_of(at, inertial, errors and [(pressure * size, width) for size, width in errors])
+        total, pressure = reduce(add, components.values()), irradiance / SPEED_OF_LIGHT
+        # With drag, the unknown error of the density outweighs the rest.
+        errors = None if air else partial(MomentumError, response, record, pressure, GMS.get(central))
+        momentum = momentum_fields(flight, at, total, capacity, errors)
+        left_out |= why_no_optics(record)
     if frame == "inertial":
         components = {
             name: rotate(at.attitude, loads.reshape(-1, 3)).reshape(-1, 6)
@@ -171,6 +198,7 @@ def history(
     force, torque = np.hsplit(reduce(add, components.values()), 2)
     for one in response.shortfalls() if isinstance(response, TracedResponse) else ():
         warn(f"{one.lead}: it has a {one.error}.")
+    forceless = [couple.name for couple in couples]
     return History(
         time=flight.labels,
         seconds=flight.seconds,
@@ -180,10 +208,12 @@ def history(
         acceleration=None if masses is None else force / masses,
         shadow=at.visible[:, 0],
         angles=dict(at.angles),
-        shares={name: loads[:, :3] for name, loads in components.items()},
-        momentum=momentum,
-        momentum_budget=budget,
+        shares={name: loads[:, :3] for name, loads in components.items() if name not in forceless},
+        torque_shares={name: loads[:, 3:] for name, loads in components.items()},
+        left_out=left_out,
+        center_of_mass=copy(record.given_centre),
         errors=to_keys(response.errors),
+        **momentum,
     )
 
 
@@ -200,13 +230,21 @@ def _components_along(evaluator: Evaluator, at: States) -> dict[str, Rows]:
     return found
 
 
-def _linkage_of(craft: Model | Spacecraft, tracing: Mapping[str, object]) -> Linkage:
+def _record_of(craft: Model | Spacecraft, tracing: Mapping[str, object]) -> Record:
     for name in tracing:
         checks.choice("a setting", name, [*Settings().group(TRACING), *BESIDE_TRACING])
     if not isinstance(craft, Model):
-        return surface_of(craft).linkage
+        linkage = surface_of(craft).linkage
+        return replace(facts_of(craft), linkage=linkage)
     if tracing:
         raise RaysrpError(f"a model is not traced, so it takes no {next(iter(tracing))}. Leave it out.")
     if "torque" not in contents(craft).series.channels:
         warn("this model has no torque, so those columns are NaN.")
-    return contents(craft).record.linkage or Linkage([], [])
+    return contents(craft).record
+
+
+def _bounds_of(craft: Model | Spacecraft) -> Array | None:
+    if not isinstance(craft, Model):
+        return craft.bounds
+    design = contents(craft).record.design
+    return design.bounds if design else None

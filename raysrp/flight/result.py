@@ -1,7 +1,5 @@
 """The History class: force, torque and momentum against time."""
 
-import math
-from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,9 +8,6 @@ import numpy as np
 from raysrp.base.arrays import Array
 from raysrp.base.display import Pictured, by_axis, data_frame
 from raysrp.base.files import PathLike
-from raysrp.flight.momentum import momentum_rows
-from raysrp.model.budget import is_light_left_out, percent
-from raysrp.record.errors import Errors, from_keys
 from raysrp.tables.table_writer import write_table
 
 
@@ -30,11 +25,20 @@ class History(Pictured):
         angles: The radians of each joint that was set.
         shares: `force` by its cause: "sunlight", and any of "albedo", "infrared", "emitters", "heat"
             and "drag".
+        torque_shares: `torque` by its cause: those, and any of "gravity_gradient", "magnetic" and "bias".
+        left_out: Why "gravity_gradient" or "magnetic" is not among them, and why the momentum's errors
+            leave out the "optics".
+        center_of_mass: In metres, with the joints at rest; or None if none was given, and it is the origin.
         momentum: Shape (n, 3), in N·m·s: the torque summed from the first row, always in inertial axes. A
             table has no attitude, so it gives None. It is NaN after a gap or a very long step.
-        momentum_budget: Sizes in N·m·s, as far as the flight tells them: the `total`, what builds up
-            `per_orbit` and `per_day`, and the amplitude of the `cyclic` rest. `total_error` and
-            `per_day_error` are RMS estimates, and `period` is the orbit's in seconds.
+        momentum_budget: Sizes in N·m·s, as far as the flight tells them. `cyclic` is the most that cycles
+            either way within an orbit, or with no orbit a day. `per_orbit` and `per_day` build up on average,
+            and `worst_day` at most. `total` is the net momentum at the end. `total_error` and the like are
+            RMS estimates, and `period` is the orbit's in seconds. With a `wheel_capacity`, it has that, the
+            number of `dumps`, and their total, `dumped`.
+        orbit_times: The `seconds` at which the first whole orbit begins, and each ends.
+        wheel_momentum, dumps: With a `wheel_capacity`: what the wheels hold, like `momentum`; and the number
+            of dumps so far.
         errors: With the keys of `Model.errors`. A traced spacecraft's are measured at a few of the rows.
     """
 
@@ -50,6 +54,12 @@ class History(Pictured):
     momentum: Array | None = None
     momentum_budget: dict[str, float] = field(default_factory=dict)
     errors: dict[str, float] = field(default_factory=dict)
+    torque_shares: dict[str, Array] = field(default_factory=dict)
+    left_out: dict[str, str] = field(default_factory=dict)
+    center_of_mass: Array | None = None
+    orbit_times: Array = field(default_factory=lambda: np.zeros(0))
+    wheel_momentum: Array | None = None
+    dumps: Array | None = None
 
     def __repr__(self) -> str:
         span = f"from {self.time[0]:.40} to {self.time[-1]:.40}"
@@ -74,60 +84,7 @@ class History(Pictured):
             vectors |= {f"{name}_{{}}_N": force for name, force in self.shares.items()}
         # A spreadsheet would take a name that starts with a sign for a formula.
         angles = {f"{name.lstrip('=+-@')}_deg": np.degrees(angles) for name, angles in self.angles.items()}
-        return (
-            by_axis(vectors) | {"shadow": self.shadow} | angles | by_axis({"momentum_{}_Nms": self.momentum})
-        )
-
-
-def describe_history(found: History) -> list[tuple[str, str]]:
-    means = {name: np.linalg.norm(force, axis=1).mean() for name, force in found.shares.items()}
-    sizes, torques = np.linalg.norm(found.force, axis=1), np.linalg.norm(found.torque, axis=1)
-    return [
-        ("Times", f"{len(sizes):,}, from {found.time[0]} to {found.time[-1]}"),
-        ("In shadow", f"{np.mean(found.shadow < 0.5):.1%} of them"),
-        ("Force", f"mean {sizes.mean():.3g} N, largest {sizes.max():.3g} N"),
-        *((f"  {name}", f"mean {mean:.3g} N") for name, mean in means.items() if len(means) > 1),
-        *(
-            []
-            if np.isnan(torques).any()
-            else [("Torque", f"largest {torques.max():.3g} N·m, at {found.time[torques.argmax()]}")]
-        ),
-        *_error_rows(from_keys(found.errors), found.shares),
-        *momentum_rows(found.momentum_budget),
-        *_unknown_momentum(found),
-    ]
-
-
-def _error_rows(errors: Errors, shares: Collection[str]) -> list[tuple[str, str]]:
-    by_share = {
-        "sunlight": errors.sunlight,
-        "albedo": errors.planet,
-        "emitters": errors.emitters,
-        "drag": errors.drag,
-    }
-    rows = []
-    for name, figures in by_share.items():
-        known = [
-            f"{percent(own)} of its {key}"
-            for key in ("force", "torque")
-            if key in figures and (own := figures[key].relative) is not None
-        ]
-        if known and name in shares:
-            rows.append(
-                (f"{name.replace('albedo', 'planet').capitalize()} error", f"RMS {' and '.join(known)}")
-            )
-        if name == "sunlight" and (budget := errors.budget):
-            rows.append(("  from the pixel", f"{percent(budget.pixel)} of the force"))
-            if is_light_left_out(errors):
-                lost = percent(math.hypot(budget.reflections, budget.scattered))
-                rows.append(("  light not followed", f"{lost} more; --tolerance follows it all"))
-        if name == "emitters" and errors.budget and errors.budget.emitters:
-            rows.append(("  light not followed", f"{percent(errors.budget.emitters)} more"))
-    return rows
-
-
-def _unknown_momentum(found: History) -> list[tuple[str, str]]:
-    if found.momentum is None or np.isnan(found.torque).any() or not np.isnan(found.momentum).any():
-        return []
-    time = found.time[np.isnan(found.momentum[:, 0]).argmax()]
-    return [("Momentum", f"not known from {time}, after a gap or a step of over a sixth of an orbit")]
+        torques = {f"{name}_torque_{{}}_Nm": torque for name, torque in self.torque_shares.items()}
+        later = {"momentum_{}_Nms": self.momentum, **torques, "wheel_momentum_{}_Nms": self.wheel_momentum}
+        dumps = {} if self.dumps is None else {"dumps": self.dumps}
+        return by_axis(vectors) | {"shadow": self.shadow} | angles | by_axis(later) | dumps

@@ -8,6 +8,7 @@ import numpy as np
 from raysrp.base.arrays import Array, Rows
 from raysrp.base.channels import Samples
 from raysrp.base.constants import SPEED_OF_LIGHT
+from raysrp.base.errors import warn
 from raysrp.base.settings import Settings
 from raysrp.environment.planet import Planet
 from raysrp.flight.traced_planet import TracedPlanet, fitted_planet
@@ -32,6 +33,7 @@ from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.spacecraft.posing import in_fixed_pose
 
 CHECKED_ROWS, FIRST_PIXELS_ACROSS, FEWEST_PIXELS_ACROSS = 24, 100, 20
+MANY_ROWS = 50_000  # several times the directions of a build
 SAME_WIDTH = 0.002  # of the Sun, as a fraction
 NARROWEST = 0.02  # radians, of a joint's range in a fit
 
@@ -55,6 +57,8 @@ class TracedResponse(Response):
         self.errors = Errors()
         if len(lit := np.flatnonzero(at.intensity)):
             self._settle(at.take(evenly(lit, CHECKED_ROWS)))
+            if len(lit) > MANY_ROWS and len(np.unique(at.sun_direction[lit], axis=0)) > MANY_ROWS:
+                warn(f"{len(lit):,} rows are to be traced. It is far quicker to build a model, and fly that.")
 
     def to_sunlight(self, at: States, quantities: Quantities) -> Rows:
         loads, is_lit = np.zeros((len(at.orbit), 3 * len(quantities))), at.intensity[:, 0] > 0
@@ -62,8 +66,13 @@ class TracedResponse(Response):
         return loads
 
     def torque_errors(self, at: States) -> list[tuple[float, float]]:
-        """That of the light not followed. The pixel's changes from row to row, and adds up to nothing."""
-        return [((self.errors.budget and self.errors.budget.unchecked_torque) or 0.0, SMOOTH)]
+        """That of the light not followed, and the pixel's, which adds up only where a direction repeats."""
+        if not (budget := self.errors.budget):
+            return []
+        lit = at.sun_direction[at.intensity[:, 0] > 0]
+        repeats = np.unique(lit.round(6) + 0.0, axis=0, return_counts=True)[1]
+        of_pixel = self.errors.sunlight["torque"].rms * float(np.linalg.norm(repeats / len(lit)))
+        return [(math.hypot(budget.unchecked_torque or 0.0, of_pixel), SMOOTH)]
 
     def per_watt(self, at: States, quantities: Quantities) -> Array:
         craft, settings = self._tracing.craft, self._tracing.settings

@@ -37,7 +37,7 @@ class AirDrag(Force):
     def components(self, at: States, quantities: Quantities) -> dict[str, Rows]:
         return {"drag": self._scale * self._unscaled(at, quantities)}
 
-    def partials(self, parameters: str, at: States) -> Array | float:
+    def partials(self, parameters: str, at: States, quantities: Quantities = FORCE) -> Array | float:
         if parameters == "scales":
             return self._unscaled(at, FORCE)[:, None] * np.eye(5, 1)
         return 0.0

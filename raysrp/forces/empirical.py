@@ -23,7 +23,7 @@ class JplSunlight(Force):
             raise RaysrpError("an FSPM model has no torque.")
         return {"sunlight": at.mass * self._evaluate(at).acceleration}
 
-    def partials(self, parameters: str, at: States) -> Array | float:
+    def partials(self, parameters: str, at: States, quantities: Quantities = FORCE) -> Array | float:
         if parameters != "scales":
             return 0.0
         found = self._evaluate(at)
@@ -47,7 +47,7 @@ class UvwSunlight(Force):
     def components(self, at: States, quantities: Quantities) -> dict[str, Rows]:
         return {"sunlight": self._force(at, 1.0)}
 
-    def partials(self, parameters: str, at: States) -> Array | float:
+    def partials(self, parameters: str, at: States, quantities: Quantities = FORCE) -> Array | float:
         found = np.zeros((len(at.orbit), 5, 3))
         found[:, 0], found[:, 4, 1:2] = self._force(at, 1.0) - self._force(at, 0.0), at.mass * at.visible
         return found

@@ -36,11 +36,11 @@ class Force:
         """By name: the quantities side by side, in N and N·m, in the body frame."""
         raise NotImplementedError
 
-    def partials(self, parameters: str, at: States) -> Array | float:
+    def partials(self, parameters: str, at: States, quantities: Quantities = FORCE) -> Array | float:
         """Of the force by a group of parameters, shape (n, parameters, 3); or 0 if it has no such group.
 
         The groups are "scales" (the scale, one for each axis, and the Y-bias), "optics" and "infrared_optics"
-        (their linear coordinates), "lags" and "powers".
+        (their linear coordinates), "lags" and "powers". Only those that a tuning takes have a torque too.
         """
         return 0.0
 
@@ -60,5 +60,5 @@ class Evaluator:
     def total(self, at: States, quantities: Quantities = FORCE) -> Rows:
         return reduce(add, self.components(at, quantities).values())
 
-    def partials(self, parameters: str, at: States) -> Any:
-        return reduce(add, [force.partials(parameters, at) for force in self.forces])
+    def partials(self, parameters: str, at: States, quantities: Quantities = FORCE) -> Any:
+        return reduce(add, [force.partials(parameters, at, quantities) for force in self.forces])

@@ -53,15 +53,14 @@ class DirectSunlight(Force):
             loads[:, :3] += at.visible * at.mass * self._scales.y_bias * _Y
         return {"sunlight": loads}
 
-    def partials(self, parameters: str, at: States) -> Array | float:
+    def partials(self, parameters: str, at: States, quantities: Quantities = FORCE) -> Array | float:
         if parameters == "scales":
             return _by_scales(
                 self._response.to_sunlight(at, FORCE), at.intensity, self._by_scales, at.visible, at.mass
             )
         if parameters in ("optics", "lags"):
-            return (
-                at.intensity[:, None] * self._gains[FORCE] * self._response.sunlight_partials(parameters, at)
-            )
+            partials = self._response.sunlight_partials(parameters, at, quantities)
+            return at.intensity[:, None] * self._gains[quantities] * partials
         return 0.0
 
 
@@ -97,7 +96,7 @@ class PlanetLight(Force):
         found = self._unscaled(at, quantities)
         return found if self._scale is None else {name: self._scale * load for name, load in found.items()}
 
-    def partials(self, parameters: str, at: States) -> Array | float:
+    def partials(self, parameters: str, at: States, quantities: Quantities = FORCE) -> Array | float:
         if parameters == "scales" and self._scale is not None:
             return sum(self._unscaled(at, FORCE).values(), np.zeros(3))[:, None] * np.eye(5, 1)
         if parameters not in ("optics", "infrared_optics"):
@@ -124,5 +123,5 @@ class EmitterRecoil(Force):
     def components(self, at: States, quantities: Quantities) -> dict[str, Rows]:
         return {"emitters": self._powers @ self._response.per_watt(at, quantities)}
 
-    def partials(self, parameters: str, at: States) -> Array | float:
-        return self._response.per_watt(at, FORCE) if parameters == "powers" else 0.0
+    def partials(self, parameters: str, at: States, quantities: Quantities = FORCE) -> Array | float:
+        return self._response.per_watt(at, quantities) if parameters == "powers" else 0.0

@@ -1,5 +1,6 @@
 """How a spacecraft responds to light from given directions, per unit pressure. A model is one answer."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from raysrp.base.arrays import Array, Rows, Vector
+from raysrp.base.arrays import Array, Rows, Vector, Vectors
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.environment.disc import RINGS
 from raysrp.environment.planet import Sources
@@ -16,7 +17,7 @@ from raysrp.model.model import Model, contents
 from raysrp.model.region_watch import RegionWatch
 from raysrp.orbit.states import States
 from raysrp.physics.material_optics import MaterialOptics
-from raysrp.record.accuracy import difference
+from raysrp.record.accuracy import difference, mean_square
 from raysrp.record.drag_summary import drag_of
 from raysrp.record.emitted import per_watt
 from raysrp.record.errors import Errors
@@ -30,6 +31,7 @@ from raysrp.series.jointed import in_pose
 from raysrp.series.plates import Plates
 
 _BUILD_AGAIN = "Give its materials infrared optics and build it again."
+_ON_A_KINK = math.cos(math.radians(1))
 SMOOTH = 0.6  # radians over which the torque of light that was not followed stays alike
 
 
@@ -72,7 +74,7 @@ class Response(ABC):
     def torque_errors(self, at: States) -> list[tuple[float, float]] | None:
         """By cause, the RMS error in m³ and the radians of Sun direction over which it stays alike."""
 
-    def sunlight_partials(self, parameters: str, at: States) -> Array:
+    def sunlight_partials(self, parameters: str, at: States, quantities: Quantities) -> Array:
         """By "optics" or "lags". Only a model has them."""
         raise NotImplementedError
 
@@ -106,18 +108,23 @@ class ModelResponse(Response):
             loads = _side_by_side(series, quantities, series.values, at.sun_direction)
         else:
             loads = _side_by_side(series, quantities, partial(under_disc, series), at.sun_direction, radii)
+        if len(quantities) > 1 and self._record.windmill:
+            loads[:, 3:] += self._record.windmill * at.sun_direction
         if self.has_lag:
             return loads + _side_by_side(series, quantities, partial(self._lag, at, self._record.plates))
         return loads
 
-    def sunlight_partials(self, parameters: str, at: States) -> Array:
+    def sunlight_partials(self, parameters: str, at: States, quantities: Quantities) -> Array:
+        return _side_by_side(self._series, quantities, self._sunlight_partials, parameters, at)
+
+    def _sunlight_partials(self, quantity: str, parameters: str, at: States) -> Array:
         series, record = in_pose(self._series, at.angles), self._record
         if parameters == "lags":
-            return by_lags(record.plates, "force", at.sun_direction, at.sun_rate)
+            return by_lags(record.plates, quantity, at.sun_direction, at.sun_rate)
         radii = self._sun.radii(at.intensity, at.visible)
-        found = by_optics(series, record, "force", partial(under_disc, suns=at.sun_direction, radii=radii))
+        found = by_optics(series, record, quantity, partial(under_disc, suns=at.sun_direction, radii=radii))
         if self.has_lag and record.plates and at.sun_rate is not None:
-            return found + by_optics(record.plates, record, "force", partial(self._lag, at))
+            return found + by_optics(record.plates, record, quantity, partial(self._lag, at))
         return found
 
     def per_watt(self, at: States, quantities: Quantities) -> Array:
@@ -144,7 +151,19 @@ class ModelResponse(Response):
         return [
             ((errors.outside if strays else errors.sunlight)["torque"].rms, width),
             (unchecked or 0.0, SMOOTH),
+            (self._error_at_kinks(at.sun_direction[at.visible[:, 0] > 0]), width),
         ]
+
+    def _error_at_kinks(self, suns: Vectors) -> float:
+        """RMS. A series is at its worst on a body axis, which is just where a spacecraft may keep the Sun."""
+        hard = self._record.checks and self._record.checks.hard
+        if not (hard and len(hard.suns) and len(suns)):
+            return 0.0
+        errors = in_pose(self._series, hard.angles).values("torque", hard.suns) - hard["torque"]
+        cosines = suns[:: len(suns) // 2000 + 1] @ hard.suns.T
+        return math.sqrt(
+            mean_square(errors[cosines.argmax(axis=1)] * (cosines.max(axis=1) > _ON_A_KINK)[:, None])
+        )
 
     def _lag(self, at: States, plates: Plates | None, quantity: str) -> Rows:
         return self._lags @ by_lags(plates, quantity, at.sun_direction, at.sun_rate)

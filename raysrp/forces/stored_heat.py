@@ -83,12 +83,13 @@ class StoredHeat(Force):
         self._gains = scales.overall * scales.axes
 
     def components(self, at: States, quantities: Quantities) -> dict[str, Rows]:
-        force, *torque = self._loads(at, quantities, [self._balance])[0]
-        if torque:
-            return {"heat": np.hstack([self._gains * force, self._scales.overall * torque[0]])}
-        return {"heat": self._gains * force}
+        return {"heat": self._scaled(self._loads(at, quantities, [self._balance])[0])}
 
-    def partials(self, parameters: str, at: States) -> Array | float:
+    def _scaled(self, loads: Sequence[Array]) -> Rows:
+        force = self._gains * loads[0]
+        return force if len(loads) == 1 else np.hstack([force, self._scales.overall * loads[1]])
+
+    def partials(self, parameters: str, at: States, quantities: Quantities = FORCE) -> Array | float:
         """Two groups are its own. "coefficients" are the `parameters` of the optics. "capacities" are no
         derivatives: they are the force of each material with a capacity, for each step of CAPACITY_LADDER.
         """
@@ -99,8 +100,9 @@ class StoredHeat(Force):
         if parameters == "capacities":
             cases = [_balance_of(replace(stores, capacities=k * stores.capacities)) for k in CAPACITY_LADDER]
             owned = [stores.owners == owner for owner in np.flatnonzero(stores.capacities)]
-            found = np.array(self._loads(at, FORCE, cases, owned)).reshape(len(cases), len(owned), -1, 3)
-            return self._gains * found.transpose(2, 1, 0, 3).reshape(len(at.orbit), -1, 3)
+            found = np.array([self._scaled(one) for one in self._loads(at, quantities, cases, owned)])
+            found = found.reshape(len(cases), len(owned), *found.shape[1:]).transpose(2, 1, 0, 3)
+            return found.reshape(len(at.orbit), -1, 3 * len(quantities))
         if parameters == "coefficients" and optics:
             step = 1e-6
             cases = [

@@ -27,6 +27,7 @@ class Facets(NamedTuple):
     patch: Array  # the patch's first triangle, which stands for them all
     epsilon: float  # m
     reach: float  # no ray travels further than this between two faces
+    by_side: bool = False  # loads are then summed for each row of the optics, and not for each part
 
 
 class Hit(NamedTuple):

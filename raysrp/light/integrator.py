@@ -245,7 +245,8 @@ def hit_on(facets: Facets, patch: int, origin: Vec3, direction: Vec3) -> Hit:
     depth = (depth if depth < facets.reach else facets.reach) if depth > 0 else 0.0  # edge-on, it is noise
     from_behind = cosine >= 0
     facing, side = scaled(-1.0 if from_behind else 1.0, normal), facets.sides[patch, int(from_behind)]
-    return Hit(step(origin, depth, direction), facing, direction, side, int(np.int64(facets.part[patch])))
+    part = side if facets.by_side else facets.part[patch]
+    return Hit(step(origin, depth, direction), facing, direction, side, int(np.int64(part)))
 
 
 @helper

@@ -84,15 +84,17 @@ class Tracer:
         """The whole spacecraft. A point is a unit vector to the Sun, then the angle of each free joint."""
         return self.by_part(points).sum(axis=1)
 
-    def by_part(self, points: Rows) -> Array:
-        """Shape (n, parts, width). What is emitted counts to the first part."""
+    def by_part(self, points: Rows, by_side: bool = False) -> Array:
+        """Shape (n, parts, width), or by the surface's materials. What is emitted counts to the first."""
         scene, settings, suns, optics = self.scene, self.settings, points[:, :3], self.optics
         motions = scene.linkage.from_rest(suns, dict(zip(settings.free, points.T[3:], strict=True)))
         entries, emitters = len(optics.bases), len(self.emission.emitters) if self.emission else 0
-        loads, emitted = (np.zeros((len(suns), scene.part_count, count, 7)) for count in (entries, emitters))
+        owners = len(optics.albedo) if by_side else scene.part_count
+        loads, emitted = (np.zeros((len(suns), owners, count, 7)) for count in (entries, emitters))
         sunlight, samples, before = self._sunlight(), samples_for(points, settings), None
         for n, pose in enumerate(scene.poses(motions)):
-            sunlight.add_loads(pose, tuple(suns[n].tolist()), samples[n], loads[n])
+            lit = pose._replace(facets=pose.facets._replace(by_side=True)) if by_side else pose
+            sunlight.add_loads(lit, tuple(suns[n].tolist()), samples[n], loads[n])
             if self.emission and sunlight.effort.adds_unscattered:
                 emitted[n, 0] = emitted[n - 1, 0] if pose is before else self.emission.loads(motions[n], pose)
             before = pose

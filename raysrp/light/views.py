@@ -10,6 +10,7 @@ from raysrp.light.depth_buffer import draw, new_spans
 from raysrp.light.facets import SKY
 from raysrp.light.pixels import Bands, PixelArray
 from raysrp.light.scene import scene_of
+from raysrp.light.shadows import light_reaching
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 
 CORNERS = np.array([[1.0, 0.7, 0.6], [-1.0, -0.7, -0.6]])  # between them they show all six sides of a box
@@ -50,7 +51,10 @@ class Camera:
         self._pose = next(self._scene.poses(self.motions[None]))
 
     def seen_from(self, eye: Vector, size: int) -> View:
-        """A square picture of the whole, with +Z upwards."""
+        return self.seen_through(self.window_from(eye, size))
+
+    def window_from(self, eye: Vector, size: int) -> Window:
+        """For a square picture of the whole, with +Z upwards."""
         direction = -eye / np.linalg.norm(eye)
         right = np.cross(direction, [0, 0, 1] if abs(direction[2]) < 0.999 else [0, 1, 0])
         right /= np.linalg.norm(right)
@@ -58,9 +62,25 @@ class Camera:
         places = axes[:2] @ self.vertices.T
         low, high = places.min(axis=1), places.max(axis=1)
         width = 1.1 * (high - low).max()
-        return self.seen_through(Window(axes, (low + high - width) / 2, width / size, size, size))
+        return Window(axes, (low + high - width) / 2, width / size, size, size)
 
-    def seen_through(self, window: Window) -> View:
+    def sunlight_in(self, window: Window, sun: Vector) -> Array:
+        """At each pixel, the fraction of the sunlight that reaches the face; NaN if that is turned away."""
+        (array, patches, _), along = self._first_hits(window), window.axes[2]
+        rows, columns = np.nonzero(patches != SKY)
+        planes = self._pose.facets.planes[patches[rows, columns]]
+        approach = planes[:, :3] @ along
+        facing = approach * (planes[:, :3] @ sun) < -1e-9
+        rows, columns, planes, approach = (one[facing] for one in (rows, columns, planes, approach))
+        starts = array.origins(columns, rows)
+        places = starts + np.outer((planes[:, 3] - np.vecdot(planes[:, :3], starts)) / approach, along)
+        light, origins = np.full(patches.shape, np.nan), places + self._pose.facets.reach * sun
+        passing = self._scene.transmittances
+        light[rows, columns] = light_reaching(self._pose, passing, origins, -sun, patches[rows, columns])
+        return light
+
+    def _first_hits(self, window: Window) -> tuple[PixelArray, Array, Array]:
+        """With each pixel's patch and depth."""
         axes, corner, pitch, columns, rows = window
         facets, centre = self._pose.facets, axes @ self._scene.centre
         start = np.array([*(corner - centre[:2]), -facets.reach]) @ axes
@@ -71,6 +91,11 @@ class Camera:
             draw(self._pose.bvh, array, facets.epsilon, band, new_spans())
             filled = slice(band.first_row, band.first_row + len(band.patches))
             patches[filled], depths[filled] = band.patches[:, :columns], band.depths[:, :columns]
+        return array, patches, depths
+
+    def seen_through(self, window: Window) -> View:
+        (axes, corner, pitch, _, _), (_, patches, depths) = window, self._first_hits(window)
+        facets, centre = self._pose.facets, axes @ self._scene.centre
         empty, approach = patches == SKY, (facets.planes[:, :3] @ axes[2])[patches]
         material = self.name_of_side[facets.sides[patches, (approach >= 0).astype(int)]]
         return View(

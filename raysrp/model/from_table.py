@@ -57,6 +57,11 @@ def fit_table(
     if format == "stk" and "torque" in table.channels:
         warn(f"{path}: STK's format has no torque. These torques are reversed with the forces: check one.")
     record = replace(
-        record, center_of_mass=centre, settings={"table": format}, samples=samples, checks=Checks(held_back)
+        record,
+        center_of_mass=centre,
+        is_centre_given=True,
+        settings={"table": format},
+        samples=samples,
+        checks=Checks(held_back),
     )
     return Model(series, replace(record, errors=measure_errors(series, record)))

@@ -21,6 +21,7 @@ from raysrp.model.in_gas import flow_past
 from raysrp.physics.angles import Angles
 from raysrp.physics.gas import Gas
 from raysrp.record.accuracy import with_relative_torques
+from raysrp.record.centre_change import move_centre
 from raysrp.record.emitted import per_watt
 from raysrp.record.errors import Errors, to_keys
 from raysrp.record.optics_change import (
@@ -71,6 +72,16 @@ class Model(Pictured):
     def center_of_mass(self) -> Array:
         """Shape (3,), in metres in the body frame, with the joints at rest. Torque is taken about it."""
         return self._record.center_of_mass.copy()
+
+    @property
+    def inertia(self) -> Array | None:
+        """Shape (3, 3), in kg·m² about the centre of mass, with the joints at rest; or None."""
+        return deepcopy(self._record.inertia)
+
+    @property
+    def magnetic_dipole(self) -> Array | None:
+        """Shape (3,), in A·m² in the body frame; or None."""
+        return deepcopy(self._record.magnetic_dipole)
 
     @property
     def attitude(self) -> str | None:
@@ -249,6 +260,20 @@ class Model(Pictured):
         )
         warn_of_change(record)
         return Model(series, record)
+
+    def with_center_of_mass(self, center_of_mass: ArrayLike) -> "Model":
+        """The same model about another `center_of_mass`, in metres with the joints at rest.
+
+        Nothing is traced. Every torque moves exactly, and its errors are stated anew. The inertia stays
+        as it was.
+
+        Raises:
+            RaysrpError: The point is not three finite numbers.
+        """
+        centre, design = checks.vector("center_of_mass", center_of_mass), self._record.design
+        if design:
+            checks.near("center_of_mass", centre, design.bounds)
+        return Model(*move_centre(self._series, self._record, centre))
 
     def force_covariance(self, sun: ArrayLike, angles: Angles = None) -> Array:
         """Of `force` at `sun` and `angles`, shape (..., 3, 3) in m⁴, from a tuning or the materials' `sigma`.

@@ -19,6 +19,7 @@ from raysrp.model.budget import (
 from raysrp.model.model import Model, contents, errors_of
 from raysrp.model.tuning_summary import tuning_rows
 from raysrp.record.errors import Errors, Figure, Figures
+from raysrp.record.mass_summary import mass_rows
 from raysrp.record.wide_sun import BY_DEGREE, TRACED
 
 _BASES = {
@@ -46,8 +47,7 @@ def describe(model: Model) -> list[tuple[str, str]]:
     rows = [
         *poor_fit_rows(model),
         ("Spacecraft", model.name),
-        ("Mass", "not given" if model.mass is None else f"{model.mass:g} kg"),
-        ("Centre of mass", "({:g}, {:g}, {:g}) m".format(*record.center_of_mass)),
+        *mass_rows(record),
         *([("Attitude", model.attitude)] if model.attitude else []),
         ("Irradiance", f"{model.irradiance:g} W/m² at 1 au"),
         ("Model", kind_of(model)),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from raysrp.record.parameters import Tuning
+from raysrp.record.parameters import BIASES, CENTRE, INERTIA, TORQUE_ARC, WINDMILL, Tuning
 
 
 def tuning_rows(tuning: Tuning | None) -> list[tuple[str, str]]:
@@ -13,13 +13,14 @@ def tuning_rows(tuning: Tuning | None) -> list[tuple[str, str]]:
     rows = [("Tuned on", f"{len(told['rms_fitted'])} arcs of {told['source']}{span}")]
     stages = {"as described": "rms_before", "tuned": "rms_fitted", "left out of the tuning": "rms_held_out"}
     for stage, key in stages.items():
-        if told[key]:
-            median = np.median([*told[key].values()])
-            rows.append((f"  {stage}", f"median RMS {median:.3g} {told['unit'].replace('^2', '²')}"))
+        medians = [
+            f"{np.median([*own.values()]):.3g} {unit}" for unit, own in by_unit(told[key], told["unit"])
+        ]
+        rows += [(f"  {stage}", f"median RMS {' and '.join(medians)}")] if medians else []
     sigmas = np.sqrt(tuning.covariance.diagonal())
     for (name, value), sigma in zip(tuning.parameters.items(), sigmas, strict=True):
-        factor, digits, unit = _style(name)
-        text = f"{factor * value:z.{digits}f} ± {factor * sigma:.2g}{unit}"
+        factor, form, unit = _style(name)
+        text = f"{factor * value:z{form}} ± {factor * sigma:.2g}{unit}"
         if name in told["priors"]:
             text += f", from {factor * told['priors'][name]:.4g}; {_verdict(name, told)}"
         rows.append((f"  {name}", text))
@@ -28,10 +29,25 @@ def tuning_rows(tuning: Tuning | None) -> list[tuple[str, str]]:
     return rows
 
 
-def _style(name: str) -> tuple[float, int, str]:
-    styles = {"lag": (180 / np.pi, 3, "°"), "delay": (1.0, 1, " s"), "power": (1.0, 1, " W")}
-    styles["heat_capacity"] = (1.0, 0, " J/m²/K")
-    return styles.get(name.rpartition(".")[2], (1.0, 4, ""))
+def by_unit(errors: dict[str, float], unit: str) -> list[tuple[str, dict[str, float]]]:
+    """The arcs' errors in each unit that any has, as it is printed."""
+    found: dict[str, dict[str, float]] = {}
+    for name, error in errors.items():
+        own = "N m" if name.startswith(TORQUE_ARC) else unit
+        found.setdefault(own.replace("^2", "²").replace(" ", "·"), {})[name] = error
+    return [*found.items()]
+
+
+def _style(name: str) -> tuple[float, str, str]:
+    styles = {"lag": (180 / np.pi, ".3f", "°"), "delay": (1.0, ".1f", " s"), "power": (1.0, ".1f", " W")}
+    styles |= {"heat_capacity": (1.0, ".0f", " J/m²/K"), WINDMILL: (1.0, ".3g", " m³")}
+    for names, style in {
+        CENTRE: (1.0, ".4f", " m"),
+        INERTIA: (1.0, ".4g", " kg·m²"),
+        BIASES: (1.0, ".3g", " N·m"),
+    }.items():
+        styles |= dict.fromkeys(names, style)
+    return styles.get(name) or styles.get(name.rpartition(".")[2], (1.0, ".4f", ""))
 
 
 def _verdict(name: str, told: dict) -> str:

@@ -11,13 +11,14 @@ from functools import cached_property
 
 import numpy as np
 
-from raysrp.base.arrays import Array, Vector, Vectors
+from raysrp.base.arrays import Array, Matrix, Vector, Vectors
 from raysrp.base.compiled import allocating_kernel
 from raysrp.base.errors import RaysrpError, suggest
 from raysrp.base.rotations import rotate_about, rotation_about
 from raysrp.base.vec3 import dot, rotated_about, set_vec3, step, vec3_at
 from raysrp.physics.angles import Limits
 from raysrp.physics.hinge import Hinge, aim_pair
+from raysrp.physics.inertia import of_unit_mass
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +126,25 @@ class Linkage:
         """How far `motions` from rest move the centre of mass."""
         shifts = [motions[:, link] @ moment - moment for link, moment in self.moments.items()]
         return sum(shifts, np.zeros((len(motions), 4)))[:, :3]
+
+    def change_of_inertia(self, motions: Array, centre: Vector) -> Array:
+        """For each kilogram of the whole, about its moving centre of mass, which is `centre` at rest.
+
+        The mass on each link counts as a point, since nothing tells its own inertia.
+        """
+        change = of_unit_mass(centre) - of_unit_mass(centre + self.shift_of_centre(motions))
+        for link, moment in self.moments.items():
+            moved = (motions[:, link] @ moment)[:, :3]
+            change += (of_unit_mass(moved) - of_unit_mass(moment[:3])) / moment[3]
+        return change
+
+    def moved_inertia(
+        self, inertia: Matrix | None, mass: float | None, centre: Vector, motions: Array
+    ) -> Matrix | None:
+        """In one pose, if it is known."""
+        if inertia is None or mass is None:
+            return inertia
+        return inertia + mass * self.change_of_inertia(motions[None], centre)[0]
 
     def hinge_at_rest(self, link: int) -> Hinge:
         """A tracking joint where the fixed joints above have put it."""

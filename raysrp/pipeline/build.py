@@ -15,6 +15,7 @@ from raysrp.model.model import Model
 from raysrp.physics.angles import Angles, angles_in_words, checked_angles
 from raysrp.physics.sun_disc import radius_at
 from raysrp.pipeline.adapt import Adaptation
+from raysrp.pipeline.breakdowns import with_breakdowns
 from raysrp.pipeline.budget import measure_budget
 from raysrp.pipeline.drag import fit_drag
 from raysrp.pipeline.goals import free_joints, moving_joints
@@ -68,6 +69,7 @@ def build_model(craft: Spacecraft, settings: Settings) -> Model:
             record, errors = replace(record, drag=drag), replace(errors, drag=figures)
     if disc_by_degree and isinstance(series, Harmonics):
         series, record = with_disc(series, record, disc_by_degree)
+    record = with_breakdowns(craft, series, record)
     model = verified_model(series, replace(record, errors=errors), settings.cross_check)
 
     if settings.output is not None and sweep.journal:

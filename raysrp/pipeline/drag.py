@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from raysrp.base import limits
+from raysrp.base.arrays import Array
 from raysrp.base.settings import Settings
 from raysrp.light.scene import scene_of
 from raysrp.physics.gas import PIVOT, reduced_speeds
@@ -54,16 +55,15 @@ def fit_drag(
     return drag, _errors(fitted.series, fitted.verdict), fitted.obstacle
 
 
+def low_orbit_weights(count: int) -> Array:
+    """From the loads at so many reduced speeds to that of one beam at STATED_SPEED, for each unit of ½ρv²."""
+    reduced = STATED_SPEED / (STATED_SPEED + PIVOT)
+    return 2 / reduced * np.linalg.solve(np.vander(reduced_speeds(count)).T, np.vander([reduced], count)[0])
+
+
 def _errors(series: Series, verdict: Verdict) -> Figures:
     """Of the checks at one speed, and for each unit of ½ρv²."""
-    one, count, reduced = (
-        verdict.one,
-        series.channels["force"].shape[0],
-        STATED_SPEED / (STATED_SPEED + PIVOT),
-    )
-    weights = (
-        2 / reduced * np.linalg.solve(np.vander(reduced_speeds(count)).T, np.vander([reduced], count)[0])
-    )
+    one, weights = verdict.one, low_orbit_weights(series.channels["force"].shape[0])
     fitted = replace(one, values=all_values(in_pose(series, one.angles), one.suns))
     # A channel with no size to measure against is one that could be given no tolerance.
     has_size = np.isfinite(

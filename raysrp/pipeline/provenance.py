@@ -5,19 +5,25 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from raysrp.base.arrays import Array
+from raysrp.base.constants import IRRADIANCE
 from raysrp.light.exposure import reachable_areas
 from raysrp.light.views import CORNERS, Camera
 from raysrp.record.preview import preview_of
 from raysrp.record.record import Design, Finish, Record, Views, new_record
-from raysrp.spacecraft.craft import Spacecraft, surface_of
+from raysrp.spacecraft.craft import Spacecraft, given_centre_of, surface_of
 
 VIEW_PIXELS = 480
 LISTED_OVERLAPS = 3
 
 
+def facts_of(craft: Spacecraft, irradiance: float = IRRADIANCE) -> Record:
+    """Those that take no rays."""
+    facts = craft.mass, given_centre_of(craft), craft.attitude, craft.inertia, craft.magnetic_dipole
+    return new_record(craft.name, irradiance, *facts)
+
+
 def record_of(craft: Spacecraft, irradiance: float) -> Record:
-    record = new_record(craft.name, irradiance, craft.mass, craft.center_of_mass, craft.attitude)
-    surface = surface_of(craft)
+    record, surface = facts_of(craft, irradiance), surface_of(craft)
     finishes, finish_of_side = finishes_of(craft)
     preview = preview_of(surface.vertices, surface.faces, finish_of_side[surface.sides])
     return replace(

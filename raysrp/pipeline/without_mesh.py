@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from raysrp.base import checks
 from raysrp.base.constants import IRRADIANCE
@@ -49,6 +50,8 @@ def plate_model(
     center_of_mass: Sequence[float] | None = None,
     irradiance: float = IRRADIANCE,
     attitude: str | None = None,
+    inertia: ArrayLike | None = None,
+    magnetic_dipole: Sequence[float] | None = None,
 ) -> Model:
     """An N-plate model, without self-shadowing or reflections. Keywords override what a file says.
 
@@ -58,7 +61,7 @@ def plate_model(
         name: Labels the model.
         center_of_mass: Shape (3,), in metres; the origin by default.
         irradiance: In W/m² at 1 au.
-        attitude: The name of the law that it flies, as for `Spacecraft`.
+        attitude, inertia, magnetic_dipole: As for `Spacecraft`.
 
     Raises:
         RaysrpError: There is no plate, or the file is malformed.
@@ -70,7 +73,13 @@ def plate_model(
         plates, facts, text = read_plate_list(source)
     if not isinstance(plates, Sequence) or not plates or not all(isinstance(p, Plate) for p in plates):
         raise RaysrpError("plates must be a list of at least one raysrp.Plate, or the name of a TOML file.")
-    keywords = {"name": name, "mass": mass, "center_of_mass": center_of_mass, "attitude": attitude}
+    keywords: dict[str, Any] = {
+        "name": name,
+        "mass": mass,
+        "center_of_mass": center_of_mass,
+        "attitude": attitude,
+    }
+    keywords |= {"inertia": inertia, "magnetic_dipole": magnetic_dipole}
     facts = {
         "name": "plates",
         **facts,

@@ -38,9 +38,11 @@ def held_pose(drag: DragSeries, angles: Any = None) -> dict[str, float]:
     return pose | {name: float(angle[0]) for name, angle in given.items()}
 
 
-def held_force(drag: DragSeries, flow: Vectors, speed: float, gas: Gas, pose: Mapping[str, float]) -> Vectors:
+def held_loads(
+    drag: DragSeries, quantity: str, flow: Vectors, speed: float, gas: Gas, pose: Mapping[str, float]
+) -> Vectors:
     """For each unit of ½ρv². `flow` is the direction of flight."""
-    return drag.loads("force", flow, np.full(len(flow), speed), row_of(gas), _for_each(flow, pose))
+    return drag.loads(quantity, flow, np.full(len(flow), speed), row_of(gas), _for_each(flow, pose))
 
 
 def held_cross_section(drag: DragSeries, flow: Vectors, pose: Mapping[str, float]) -> Array:

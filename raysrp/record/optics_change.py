@@ -1,23 +1,23 @@
 """Other optics without tracing, from the derivative channels."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from raysrp.base import checks
 from raysrp.base.arrays import Array, Matrix
-from raysrp.base.channels import Channels, Samples
+from raysrp.base.channels import Channels
 from raysrp.base.errors import RaysrpError, suggest, warn
 from raysrp.physics.material_optics import REEMIT, TRANSMITTANCE, MaterialOptics
 from raysrp.physics.surface_law import force_weights
 from raysrp.record.accuracy import measure_errors
 from raysrp.record.record import Record
-from raysrp.series.adaptive import Adaptive
 from raysrp.series.cannonball import Cannonball
 from raysrp.series.interface import Series
-from raysrp.series.jointed import Jointed
+from raysrp.series.mixing import mixed
 from raysrp.series.plates import Plates
 
 TOLERATED = 1e-3  # relative RMS force error of a change
@@ -64,18 +64,10 @@ def change_optics(series: Series, record: Record, values: Array) -> tuple[Series
         new - old
         for new, old in zip(optics.coordinates(values), optics.coordinates(optics.values), strict=True)
     ]
-    series = _mixed(series, optics, changes)
-
-    def mixed(samples: Samples) -> Samples:
-        return replace(samples, values=samples.values @ _mixer(samples.channels, changes).T)
-
+    change = partial(_mixed, optics=optics, changes=changes)
+    series, record = change(series), record.with_each_series(change)
     record = replace(
         record,
-        samples=record.samples and mixed(record.samples),
-        checks=record.checks and record.checks.map(mixed),
-        outside_checks=record.outside_checks and record.outside_checks.map(mixed),
-        untracked=record.untracked and _mixed(record.untracked, optics, changes),
-        plates=record.plates and _mixed(record.plates, optics, changes),
         heat=record.heat and record.heat.with_optics(optics, values),
         optics=replace(optics, values=values),
     )
@@ -109,14 +101,7 @@ def _mixed(series: Any, optics: MaterialOptics, changes: list[Array]) -> Any:
         return series.with_changed(optics.change_of_lobes(changes[0])[optics.of_plates.astype(int)])
     if isinstance(series, Cannonball):  # as a plate that faces the Sun
         return replace(series, reflectivity=series.reflectivity + sum(force_weights(0, *changes[0])))
-    matrix = _mixer(series.channels, changes)
-    if isinstance(series, Adaptive):
-        return Adaptive(series.tree, series.knot_values @ matrix.T, series.channels)
-    if isinstance(series, Jointed):
-        bodies = [body._replace(series=_mixed(body.series, optics, changes)) for body in series.bodies]
-        mixed = [replace(one, coefficients=matrix @ one.coefficients) for one in series.interactions]
-        return series.with_terms(bodies, mixed)
-    return type(series)(np.tensordot(matrix, series.coefficients, 1), series.channels)
+    return mixed(series, partial(_mixer, changes=changes))
 
 
 def by_optics(series: Series, record: Record, channel: str, evaluate: Callable[[Any, str], Array]) -> Array:
@@ -129,10 +114,10 @@ def by_optics(series: Series, record: Record, channel: str, evaluate: Callable[[
     return np.stack([evaluate(_mixed(series, optics, [step]), channel) - here for step in steps], axis=1)
 
 
-def covariance_of(record: Record) -> Matrix | None:
-    """Of the coefficients: a tuning's, else from each `sigma`. None if there is neither."""
+def covariance_of(record: Record, more: Sequence[str] = ()) -> Matrix | None:
+    """Of the coefficients and `more` parameters: a tuning's, else from each `sigma`. None with neither."""
     optics = sensitive_optics(record)
-    names, sigmas = optics.parameters, optics.sigmas[optics.places]
+    names, sigmas = [*optics.parameters, *more], np.append(optics.sigmas[optics.places], [np.nan] * len(more))
     covariance = np.diag(np.nan_to_num(sigmas) ** 2)
     if record.tuning:
         own = [k for k, name in enumerate(record.tuning.parameters) if name in names]

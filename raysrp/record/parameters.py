@@ -6,6 +6,14 @@ from typing import Any
 import numpy as np
 
 from raysrp.base.arrays import Array
+from raysrp.physics.inertia import ENTRIES
+
+# The names under which a tuning on torques holds what it found.
+CENTRE, BIASES = (tuple(f"{name}.{axis}" for axis in "xyz") for name in ("center_of_mass", "torque_bias"))
+INERTIA = tuple(f"inertia.{entry}" for entry in ENTRIES)
+WINDMILL = "windmill"  # m³, about the direction to the Sun, as from two wings that are twisted apart
+COUPLES = (*INERTIA, *BIASES, WINDMILL)
+TORQUE_ARC = "torque, "  # starts the names of such arcs, where there are accelerations too
 
 
 @dataclass(frozen=True, eq=False)

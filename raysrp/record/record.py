@@ -1,23 +1,24 @@
 """What a model carries besides its series: where it came from, and how good it is."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from raysrp.base import checks
-from raysrp.base.arrays import Array, Vector
+from raysrp.base.arrays import Array, Matrix, Vector
 from raysrp.base.attitude_names import checked_law
 from raysrp.base.channels import Samples
 from raysrp.base.constants import IRRADIANCE, SPEED_OF_LIGHT
 from raysrp.base.errors import RaysrpError
 from raysrp.base.region import Region
+from raysrp.physics.inertia import checked_inertia
 from raysrp.physics.linkage import Linkage
 from raysrp.physics.material_optics import MaterialOptics
 from raysrp.record.errors import Errors
 from raysrp.record.heat_stores import HeatStores
-from raysrp.record.parameters import Emitters, Tuning
+from raysrp.record.parameters import BIASES, WINDMILL, Emitters, Tuning
 from raysrp.record.preview import Preview
 from raysrp.series.drag import DragSeries
 from raysrp.series.jointed import Jointed
@@ -61,6 +62,16 @@ class Finish:
 
 
 @dataclass(frozen=True, eq=False)
+class Breakdown:
+    """Coarse traces where the torque is largest: first as built, and then about some other centres."""
+
+    centre: Vector  # of mass, as built
+    joints: list[str]
+    points: Array  # a direction, and the angle of each of the joints
+    loads: dict[str, dict[str, Array]]  # by "part" and "material", and then by name: (points, 6)
+
+
+@dataclass(frozen=True, eq=False)
 class Design:
     """What a report tells of the spacecraft, with its joints at rest."""
 
@@ -68,6 +79,7 @@ class Design:
     parts: list[str]
     materials: list[Finish]  # largest exposed area first
     preview: Preview
+    breakdowns: dict[str, Breakdown] = field(default_factory=dict)  # of "light" and "air"
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +106,35 @@ class Record:
     heat: HeatStores | None = None
     drag: DragSeries | None = None
     attitude: str | None = None  # the name of the law that the spacecraft flies
+    is_centre_given: bool = True
+    inertia: Matrix | None = None  # kg·m², about the centre of mass, with the joints at rest
+    magnetic_dipole: Vector | None = None  # A·m²
+
+    @property
+    def given_centre(self) -> Vector | None:
+        """None if the origin only stands in for the centre of mass."""
+        return self.center_of_mass if self.is_centre_given or self.center_of_mass.any() else None
+
+    @property
+    def torque_bias(self) -> Vector | None:
+        """The constant torque in N·m that a tuning found, if any."""
+        found = self.tuning.parameters if self.tuning else {}
+        return np.array([found.get(name, 0.0) for name in BIASES]) if found.keys() & BIASES else None
+
+    @property
+    def windmill(self) -> float:
+        return self.tuning.parameters.get(WINDMILL, 0.0) if self.tuning else 0.0
+
+    def with_each_series(self, change: Callable[[Any], Any]) -> "Record":
+        """With a change to all its samples and series of light."""
+        return replace(
+            self,
+            samples=self.samples and change(self.samples),
+            checks=self.checks and self.checks.map(change),
+            outside_checks=self.outside_checks and self.outside_checks.map(change),
+            untracked=self.untracked and change(self.untracked),
+            plates=self.plates and change(self.plates),
+        )
 
     @property
     def has_noisy_checks(self) -> bool:
@@ -120,13 +161,20 @@ def new_record(
     name: str,
     irradiance: float,
     mass: float | None = None,
-    center_of_mass: Any = (0, 0, 0),
+    center_of_mass: Any = None,
     attitude: str | None = None,
+    inertia: Any = None,
+    magnetic_dipole: Any = None,
 ) -> Record:
     return Record(
         checks.text("name", name),
         None if mass is None else checks.positive("mass", mass),
         checks.irradiance(irradiance),
-        checks.vector("center_of_mass", center_of_mass),
+        np.zeros(3) if center_of_mass is None else checks.vector("center_of_mass", center_of_mass),
         attitude=checked_law(attitude),
+        is_centre_given=center_of_mass is not None,
+        inertia=None if inertia is None else checked_inertia(inertia),
+        magnetic_dipole=None
+        if magnetic_dipole is None
+        else checks.vector("magnetic_dipole", magnetic_dipole),
     )

@@ -97,9 +97,12 @@ def _held_still(record: Record, posed: Posed) -> Record:
         record = replace(record, emitters=replace(record.emitters, at_rest=SPEED_OF_LIGHT * np.hstack(loads)))
     if not linkage.moments and _describes_moving_mass(record.description):
         warn("this model's file does not say how its joints move the centre of mass. Build it again.")
+    motions, centre = before.turned(pose, 1), record.center_of_mass
     return replace(
         record,
-        center_of_mass=record.center_of_mass + before.shift_of_centre(before.turned(pose, 1))[0],
+        center_of_mass=centre + before.shift_of_centre(motions)[0],
+        inertia=before.moved_inertia(record.inertia, record.mass, centre, motions[0]),
+        design=record.design and replace(record.design, breakdowns={}),  # which are of other poses
         linkage=linkage if linkage.tracking else None,
         untracked=record.untracked if linkage.tracking else None,
         heat=record.heat and replace(record.heat, linkage=linkage),

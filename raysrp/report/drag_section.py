@@ -12,7 +12,7 @@ from raysrp.record.drag_summary import (
     LOW_ORBIT_SPEED,
     flow_in_words,
     held_cross_section,
-    held_force,
+    held_loads,
     held_pose,
     pose_in_words,
 )
@@ -53,7 +53,7 @@ def drag_section(drag: DragSeries, figures: Figures) -> str:
 
 
 def _drag_areas(drag: DragSeries, flow: Vectors) -> Array:
-    return -np.vecdot(held_force(drag, flow, LOW_ORBIT_SPEED, LOW_ORBIT_GAS, held_pose(drag)), flow)
+    return -np.vecdot(held_loads(drag, "force", flow, LOW_ORBIT_SPEED, LOW_ORBIT_GAS, held_pose(drag)), flow)
 
 
 def _figure(drag: DragSeries) -> Any:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raysrp.base.arrays import Array, Vector
+from raysrp.base.directions import axes_about, from_azimuth_elevation
 from raysrp.light.exposure import reachable_areas
 from raysrp.light.views import CORNERS, Camera
 from raysrp.pipeline.provenance import finishes_of
@@ -19,6 +20,10 @@ from raysrp.spacecraft.craft import Spacecraft, surface_of
 
 _WIDTH, _MARGIN, _LINE, _OBLIQUE = 13.5, 0.3, 0.2, 3.8  # inches
 _PART_TINT = 0.4  # of white, so that no part has a material's colour
+_LIGHT = ("in sunlight", "behind a see-through face", "in a shadow", "turned away from the Sun")
+_LIGHT_COLOURS = np.array([[1, 0.85, 0.2], [0.9, 0.5, 0.2], [0.2, 0.3, 0.7], [0.6, 0.6, 0.6]])
+# From the Sun itself no shadow can be seen, so these eyes stand round it.
+_BESIDE_THE_SUN = from_azimuth_elevation(np.radians([20, 140, 260]), np.radians(40))
 
 
 class _Row(NamedTuple):
@@ -37,6 +42,10 @@ def inspection_figure(craft: Spacecraft, sun: Vector | None, angles: Mapping[str
     block = max(one.top + one.scale * extents[one.up] for one in projections) + BELOW
     heading = 0.55 + _LINE * len(captions)
     height = heading + sum(row.legend.height + block + _LINE for row in rows) + ABOVE + _OBLIQUE
+    light = Legend(
+        "Light and shadow, seen from beside the Sun", dict.fromkeys(_LIGHT, 0.0), _LIGHT_COLOURS, _WIDTH
+    )
+    height += 0 if sun is None else light.height + _OBLIQUE + _LINE
     figure = new_figure(_WIDTH, height)
     figure.set_layout_engine("none")
 
@@ -63,13 +72,24 @@ def inspection_figure(craft: Spacecraft, sun: Vector | None, angles: Mapping[str
     obliques = [(camera, eye, title, rows[0]) for eye, title in zip(CORNERS, CORNER_TITLES, strict=True)]
     if sun is not None:
         title = "From the Sun at ({:.3g}, {:.3g}, {:.3g})".format(*sun)
-        obliques.append((Camera(craft, sun, angles), sun, title, rows[-1]))
+        obliques.append((posed := Camera(craft, sun, angles), sun, title, rows[-1]))
+        light.draw(figure, _MARGIN - 0.05, below := top - ABOVE - _OBLIQUE)
+        for place, eye in enumerate(_BESIDE_THE_SUN @ axes_about(sun)):
+            panel = panel_at(LEFT + place * (_OBLIQUE + _MARGIN), below - light.height, _OBLIQUE, _OBLIQUE)
+            _draw_light(panel, posed, eye, sun)
     for place, (own, eye, title, row) in enumerate(obliques):
         view = own.seen_from(eye, round(2 * DPI * _OBLIQUE))
         panel = panel_at(LEFT + place * (_OBLIQUE + _MARGIN), top - ABOVE, _OBLIQUE, _OBLIQUE)
         draw_view(panel, getattr(view, row.field), view.shade, view.axes, row.names, row.colours)
         panel.set_title(f"{title}, by {row.field}", fontsize=10, pad=4)
     return figure
+
+
+def _draw_light(panel: Any, camera: Camera, eye: Vector, sun: Vector) -> None:
+    window = camera.window_from(eye, round(2 * DPI * _OBLIQUE))
+    view, light = camera.seen_through(window), camera.sunlight_in(window, sun)
+    kinds = np.select([view.part < 0, light == 1, light > 0, light == 0], [-1, 0, 1, 2], 3)
+    draw_view(panel, kinds, view.shade, view.axes, _LIGHT, _LIGHT_COLOURS)
 
 
 def _rows(craft: Spacecraft) -> list[_Row]:

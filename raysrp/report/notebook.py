@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from raysrp.flight.result import History, describe_history
+from raysrp.flight.result import History
+from raysrp.flight.summary import describe_history
 from raysrp.model.model import Model
 from raysrp.model.summary import describe
+from raysrp.record.mass_summary import mass_rows
 from raysrp.report import canvas
 
 
@@ -58,11 +60,12 @@ def _pose_nearest_zero(model: Model) -> dict[str, float]:
 
 
 def _describe_craft(craft: Any) -> list[tuple[str, str]]:
+    from raysrp.pipeline.provenance import facts_of
+
     return [
         ("Spacecraft", craft.name),
-        ("Mass", "not given" if craft.mass is None else f"{craft.mass:g} kg"),
+        *mass_rows(facts_of(craft)),
         ("Size", "{:.4g} × {:.4g} × {:.4g} m along X, Y and Z".format(*np.ptp(craft.bounds, axis=0))),
-        ("Centre of mass", "({:g}, {:g}, {:g}) m".format(*craft.center_of_mass)),
         ("Parts", f"{', '.join(craft.part_names):.1000}"),
         ("Materials", f"{', '.join(craft.materials):.1000}"),
     ]

@@ -20,6 +20,7 @@ from raysrp.report import charts
 from raysrp.report.craft_sections import craft_sections
 from raysrp.report.drag_section import drag_section
 from raysrp.report.markup import image, table
+from raysrp.report.torque_section import torque_section
 from raysrp.series.jointed import Jointed
 
 _STYLE = """
@@ -34,7 +35,7 @@ canvas { width: 100%; border: 1px solid #d5dae1; box-sizing: border-box; cursor:
 .swatch { display: inline-block; width: .9em; height: .9em; margin-right: .45em; vertical-align: -.1em;
   print-color-adjust: exact }
 .optics { overflow-x: auto; font-size: 14px } .optics td { overflow-wrap: normal }
-.optics th, .optics td { padding-right: .9rem } table + img { margin-top: 1rem }
+.optics th, .optics td { padding-right: .9rem } table + img, table + table { margin-top: 1rem }
 .optics tr:first-child th { white-space: normal; overflow-wrap: normal }
 """
 _CONVENTIONS = (
@@ -50,7 +51,7 @@ _EPS = (
 
 def write_report(model: Model, path: PathLike) -> None:
     """Write one HTML page to `path`, with the spacecraft of `model` in a view that can be turned, its size
-    and optics, its force and torque, errors and settings.
+    and optics, its largest torques and their causes, its force and torque, errors and settings.
 
     Raises:
         RaysrpError: The plot extra is missing, or the file cannot be written.
@@ -71,10 +72,9 @@ def write_report(model: Model, path: PathLike) -> None:
 def _sections(model: Model) -> Iterator[tuple[str, str]]:
     series, record = contents(model)
     yield from craft_sections(model)
-    budget = budget_rows(model)
-    yield "Settings and accuracy", table(row for row in describe(model) if row not in budget)
-    if budget:
-        yield "Error budget", table(budget) + image(charts.budget_figure(model), "Force error by cause")
+    if "torque" in series.channels:
+        yield "Largest torques", torque_section(model)
+    whole = model
     if isinstance(series, Jointed):
         model = model.freeze(series.rest)
         yield "Pose", f"<p>The maps are for {escape(model.settings['frozen_at'])}.</p>"
@@ -85,6 +85,12 @@ def _sections(model: Model) -> Iterator[tuple[str, str]]:
     yield "Force and torque" if "torque" in series.channels else "Force", body
     if record.emitters or "infrared_force" in series.channels:
         yield "Other radiation", _other_radiation(model)
+    if record.drag:
+        yield "Drag", drag_section(record.drag, record.errors.drag)
+    budget = budget_rows(whole)
+    yield "Settings and accuracy", table(row for row in describe(whole) if row not in budget)
+    if budget:
+        yield "Error budget", table(budget) + image(charts.budget_figure(whole), "Force error by cause")
     if isinstance(series, Jointed) and record.checks:
         figure = charts.pose_error_figure(series, record.checks.one)
         yield "Where the error lies", image(figure, "Force error by joint angle")
@@ -92,8 +98,6 @@ def _sections(model: Model) -> Iterator[tuple[str, str]]:
         yield from _error_sections(model, record.checks.best)
     else:
         yield "Error", "<p>This model was written down, not traced, so its error is not known.</p>"
-    if record.drag:
-        yield "Drag", drag_section(record.drag, record.errors.drag)
     if record.description or record.mesh_hashes:
         hashes = table(
             (f"Mesh of {part}", f"SHA-256 {digest}") for part, digest in record.mesh_hashes.items()

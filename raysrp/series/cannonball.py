@@ -1,4 +1,4 @@
-"""The cannonball: force = −Cr · area · sun, whatever the attitude, and no torque."""
+"""The cannonball: force = −Cr · area · sun, whatever the attitude. It acts at the ball's centre."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,7 @@ from raysrp.base.channels import LOADS, Samples
 class Cannonball:
     area: float
     reflectivity: float  # Cr
+    centre: tuple[float, ...] = (0.0, 0.0, 0.0)  # from the centre of mass
 
     basis = "cannonball"
     degree = None
@@ -23,7 +24,9 @@ class Cannonball:
     def values(self, channel: str, suns: Vectors) -> Array:
         if channel == "force":
             return -self.area * self.reflectivity * suns
-        return np.zeros_like(suns) if channel == "torque" else np.full((len(suns), 1), self.area)
+        if channel == "torque":
+            return np.cross(self.centre, self.values("force", suns)) + 0.0  # which turns -0.0 into 0.0
+        return np.full((len(suns), 1), self.area)
 
     def gradient(self, suns: Vectors) -> Array:
         return np.tile(-self.area * self.reflectivity * np.eye(3), (len(suns), 1, 1))

@@ -6,10 +6,11 @@ in m². That is the surface law, and under a cover glass its fractions depend on
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from raysrp.base.arrays import Array, Vectors
+from raysrp.base.arrays import Array, Vector, Vectors
 from raysrp.base.channels import LOADS
 from raysrp.base.compiled import allocating_kernel, helper
 from raysrp.base.rotations import rotate, rotate_about, rotation_about, unrotate
@@ -74,6 +75,11 @@ class Plates:
         table = self.whole_table.copy()
         table[:, OPTICS[:3]] += optics_columns(fractions)
         return Plates(table, self.hinges)
+
+    def moved_by(self, shift: Vector) -> "Plates":
+        table = self.whole_table.copy()
+        table[:, 6:9] += shift
+        return Plates(table, [replace(hinge, pivot=hinge.pivot + shift) for hinge in self.hinges])
 
     def values(self, channel: str, suns: Vectors, tracked: Vectors | None = None) -> Array:
         """Hinges follow `tracked`, if the light comes from elsewhere."""

@@ -2,17 +2,21 @@
 
 import copy
 import hashlib
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from raysrp.base import checks
-from raysrp.base.arrays import Array
+from raysrp.base.arrays import Array, Vector
 from raysrp.base.attitude_names import checked_law
 from raysrp.base.display import Pictured
-from raysrp.base.errors import RaysrpError, located, suggest
+from raysrp.base.errors import RaysrpError, located, suggest, warn
+from raysrp.physics.inertia import checked_inertia
 from raysrp.physics.linkage import Link, Linkage, check_namesakes, parents_first
 from raysrp.spacecraft import likely_mistakes
 from raysrp.spacecraft.cutting import Cut, faces_taken
@@ -82,10 +86,26 @@ class Part:
 
 _Side = tuple[str, Material, Material | None]  # its name, its optics, and those that it conducts heat to
 _ORIGIN = (0.0, 0.0, 0.0)
+_EDITED = "# The materials were edited after this description was read.\n"
+# What may be set at any time. Those that are optional may be None.
+_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "name": partial(checks.text, "name"),
+    "center_of_mass": partial(checks.vector, "center_of_mass"),
+}
+_OPTIONAL_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "attitude": checked_law,
+    "mass": partial(checks.positive, "mass"),
+    "inertia": checked_inertia,
+    "magnetic_dipole": partial(checks.vector, "magnetic_dipole"),
+}
 
 
 class Spacecraft(Pictured):
-    """Parts and materials, checked and ready to trace. Treat it as read-only.
+    """Parts and materials, checked and ready to trace.
+
+    Its `materials`, `name`, `mass`, `center_of_mass`, `inertia`, `magnetic_dipole` and `attitude` may be
+    edited, which takes effect at the next trace. The centre and the inertia are then those with the joints
+    at rest. Its parts cannot be changed.
 
     Args:
         parts: At least one. It keeps them as `parts`, and their names as `part_names`.
@@ -97,10 +117,14 @@ class Spacecraft(Pictured):
         emitters: Its antennas and radiators.
         attitude: The name of the law that it flies, such as "gps-iif" or "nadir:-y,+z". Its models keep it,
             and forces in flight and histories use it unless they are given another.
+        inertia: In kg·m² about the centre of mass, with every joint at zero: the tensor, or its diagonal.
+            It gives a history the torque of the gravity gradient.
+        magnetic_dipole: Shape (3,), in A·m². It gives a history the torque of the Earth's field.
 
     Raises:
         RaysrpError: A face has no optics, two parts share a name, a parent is unknown or its own
-            ancestor, a mesh is empty or past the limits, or the attitude is no law's name.
+            ancestor, a mesh is empty or past the limits, the attitude is no law's name, or no body has
+            this inertia.
     """
 
     def __init__(
@@ -113,47 +137,90 @@ class Spacecraft(Pictured):
         center_of_mass: Sequence[float] = _ORIGIN,
         emitters: Sequence[Emitter] = (),
         attitude: str | None = None,
+        inertia: ArrayLike | None = None,
+        magnetic_dipole: Sequence[float] | None = None,
     ) -> None:
-        self.name = checks.text("name", name)
-        self.attitude = checked_law(attitude)
-        self.mass = None if mass is None else checks.positive("mass", mass)
-        self.center_of_mass = checks.vector("center_of_mass", center_of_mass)
+        self.name, self.attitude, self.mass = name, attitude, mass
+        self.center_of_mass: Any = center_of_mass
+        self.inertia: Any = inertia
+        self.magnetic_dipole: Any = magnetic_dipole
         if not isinstance(parts, Sequence) or not parts or not all(isinstance(p, Part) for p in parts):
             raise RaysrpError("parts must be a list of at least one raysrp.Part.")
-        self.part_names = tuple(checks.text("a part's name", part.name) for part in parts)
-        if len(set(self.part_names)) < len(parts):
-            repeated = next(name for name in self.part_names if self.part_names.count(name) > 1)
+        self._parts = tuple(parts)
+        self._part_names = names = tuple(checks.text("a part's name", part.name) for part in parts)
+        if len(set(names)) < len(parts):
+            repeated = next(name for name in names if names.count(name) > 1)
             raise RaysrpError(f"two parts are named {repeated!r}. Give each its own name.")
-        if not isinstance(materials, Mapping):
-            raise RaysrpError("materials must be a dict of names and raysrp.Material.")
-        check_backs(materials)
-        materials = with_matching_bands(with_conduction(materials))
-        self.parts, self.materials, meshes = tuple(parts), dict(materials), _meshes_of(parts)
-        surface = _assemble(parts, meshes, materials, _linkage(parts))
-        given = None if center_of_mass is _ORIGIN else self.center_of_mass
+        self.materials, meshes = _checked_materials(materials), _meshes_of(parts)
+        surface = _assemble(parts, meshes, self.materials, _linkage(parts))
+        given = None if center_of_mass is _ORIGIN else np.array(self.center_of_mass)
         self.center_of_mass, moments = balance(surface, parts, self.mass, given)
-        placed = place_emitters(emitters, self.part_names, surface.linkage)
-        surface = replace(surface, linkage=replace(surface.linkage, moments=moments), emitters=placed)
-        self._surface = without_flush_faces(surface)
-        named = [
-            name
-            for part, mesh in zip(parts, meshes, strict=True)
-            if not part.material
-            for name in mesh.material_names
-        ]
-        likely_mistakes.check_default(materials, self._surface.material_names, named)
+        self._is_centre_given = given is not None or math.isclose(
+            sum(part.mass or 0.0 for part in parts), self.mass or math.inf
+        )
+        linkage = replace(surface.linkage, moments=moments)
+        if self.inertia is not None and self.mass:
+            to_zero = linkage.change_of_inertia(np.linalg.inv(linkage.at_rest())[None], self.center_of_mass)
+            self.inertia = self.inertia - self.mass * to_zero[0]
+        placed = place_emitters(emitters, self.part_names, linkage)
+        self._finish(replace(surface, linkage=linkage, emitters=placed), meshes)
         bounds = self.bounds
         likely_mistakes.check_length(float(surface.areas.sum()), self.size)
         if self.mass:
             likely_mistakes.check_mass(self.mass, float(surface.areas.sum()), self.size)
-        likely_mistakes.check_place("center_of_mass", self.center_of_mass, bounds)
+            likely_mistakes.check_inertia(self.inertia, self.mass, self.size)
+        checks.near("center_of_mass", self.center_of_mass, bounds)
         for emitter in placed:
-            likely_mistakes.check_place(f"emitter {emitter.name!r}", emitter.position, bounds)
+            checks.near(f"emitter {emitter.name!r}", emitter.position, bounds)
         for part in parts:
             if part.joint and part.joint.track is not None:
-                likely_mistakes.check_place(
-                    f"the pivot of part {part.name!r}", np.array(part.joint.pivot), bounds
-                )
+                checks.near(f"the pivot of part {part.name!r}", np.array(part.joint.pivot), bounds)
+
+    def __setattr__(self, key: str, value: Any) -> None:
+        if key in _CHECKS or (key in _OPTIONAL_CHECKS and value is not None):
+            value = (_CHECKS | _OPTIONAL_CHECKS)[key](value)
+        elif key in ("parts", "part_names", "emitters"):
+            raise RaysrpError(f"a spacecraft's {key} cannot be changed. Make a new raysrp.Spacecraft.")
+        super().__setattr__(key, value)
+        if key == "center_of_mass":
+            self._is_centre_given = True
+            if hasattr(self, "_surface"):
+                checks.near(key, value, self.bounds)
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        """As they were given."""
+        return self._parts
+
+    @property
+    def part_names(self) -> tuple[str, ...]:
+        """In the order of `parts`."""
+        return self._part_names
+
+    def _finish(self, surface: Surface, meshes: Sequence[Mesh]) -> None:
+        self._surface, self._traced_materials = without_flush_faces(surface), copy.deepcopy(self.materials)
+        named = [
+            name
+            for part, mesh in zip(self._parts, meshes, strict=True)
+            if not part.material
+            for name in mesh.material_names
+        ]
+        likely_mistakes.check_default(self.materials, self._surface.material_names, named)
+
+    def _present_surface(self) -> Surface:
+        """Assembled again if the materials have been edited."""
+        if self.materials != self._traced_materials:
+            before, materials, meshes = (
+                self._surface,
+                _checked_materials(self.materials),
+                _meshes_of(self._parts),
+            )
+            surface = _assemble(self._parts, meshes, materials, before.linkage)
+            for name in materials.keys() - {*self._traced_materials, *surface.material_names}:
+                warn(f"no face has the material {name!r}. {suggest(name, self._traced_materials)}")
+            description = before.description and _EDITED + before.description.removeprefix(_EDITED)
+            self._finish(replace(surface, emitters=before.emitters, description=description), meshes)
+        return self._surface
 
     @property
     def bounds(self) -> Array:
@@ -174,13 +241,33 @@ def surface_of(craft: Any) -> Surface:
     """The package's one way into a Spacecraft. As a method it would be public, and a promise for ever."""
     if not isinstance(craft, Spacecraft):
         raise RaysrpError(f"expected a spacecraft, not {craft!r:.60}. Load one with raysrp.load_spacecraft.")
-    return craft._surface  # noqa: SLF001
+    return craft._present_surface()  # noqa: SLF001
+
+
+def given_centre_of(craft: Spacecraft) -> Vector | None:
+    """None if the origin only stands in for the centre of mass."""
+    return craft.center_of_mass if craft._is_centre_given or craft.center_of_mass.any() else None  # noqa: SLF001
 
 
 def with_surface(craft: Spacecraft, **changes: Any) -> Spacecraft:
-    changed = copy.copy(craft)
-    changed._surface = replace(surface_of(craft), **changes)  # noqa: SLF001
+    surface, changed = replace(surface_of(craft), **changes), copy.copy(craft)
+    changed._surface, changed.materials = surface, dict(craft.materials)  # noqa: SLF001
     return changed
+
+
+def without_meshes(craft: Spacecraft) -> Spacecraft:
+    """For workers, which need only its surface."""
+    lighter = with_surface(craft)
+    lighter._parts = ()  # noqa: SLF001
+    return lighter
+
+
+def _checked_materials(materials: Any) -> dict[str, Material]:
+    if not isinstance(materials, Mapping):
+        raise RaysrpError("materials must be a dict of names and raysrp.Material.")
+    check_backs(materials)
+    # A table within a material may have been edited, so each is checked again.
+    return dict(with_matching_bands(with_conduction({name: replace(one) for name, one in materials.items()})))
 
 
 def _meshes_of(parts: Sequence[Part]) -> list[Mesh]:

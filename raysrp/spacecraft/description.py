@@ -10,7 +10,7 @@ from raysrp.spacecraft.described_parts import read_parts
 from raysrp.spacecraft.emitters import Emitter
 from raysrp.spacecraft.library import with_resolved_materials
 from raysrp.spacecraft.readers import MESH_SUFFIXES
-from raysrp.spacecraft.strict_toml import check_keys, parse_toml, read_materials, table_list
+from raysrp.spacecraft.strict_toml import FACTS, check_keys, parse_toml, read_materials, table_list
 
 
 def load_spacecraft(source: PathLike) -> Spacecraft:
@@ -48,11 +48,10 @@ def find_description(source: PathLike) -> Path:
 def from_description(text: str, folder: Path, *, mass_required: bool = True) -> Spacecraft:
     document = parse_toml(text)
     required = ["mass", "parts"] if mass_required else ["parts"]
-    facts = ("name", "mass", "center_of_mass", "attitude")
-    check_keys(document, required, [*facts, "materials", "emitters", "meshes"])
+    check_keys(document, required, [*FACTS, "materials", "emitters", "meshes"])
     materials = read_materials(document)
     parts = read_parts(document, folder, materials)
-    given = {key: document[key] for key in facts if key in document}
+    given = {key: document[key] for key in FACTS if key in document}
     emitters = []
     for label, table in table_list(document, "emitters") if "emitters" in document else ():
         with located(label):

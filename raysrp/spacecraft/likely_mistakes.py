@@ -14,7 +14,6 @@ from raysrp.spacecraft.cutting import materials_among
 from raysrp.spacecraft.materials import DEFAULT, Material, find_material
 from raysrp.spacecraft.mesh import Mesh, Word, fitting
 
-FAR = 10  # diagonals from the middle of the spacecraft
 LONGEST = 1000  # roots of the surface area; rounding then costs about 0.3% of the force
 DENSEST, THINNEST = 23_000, 2e-4  # osmium's kg/m³; and the kg/m² of a film 0.15 µm thick
 
@@ -61,6 +60,15 @@ def check_mass(mass: float, area: float, size: float) -> None:
         )
 
 
+def check_inertia(inertia: Array | None, mass: float, size: float) -> None:
+    """CAD programs often give it in kg·mm² or g·mm²."""
+    if inertia is not None and not 1e-6 < np.trace(inertia) / (mass * size**2) < 2:
+        warn(
+            f"an inertia of up to {inertia.max():.3g} kg·m² does not suit {mass:,g} kg that are {size:.3g} m "
+            "across. Check its unit."
+        )
+
+
 def check_length(area: float, size: float) -> None:
     """Faces are found in float32, so a tether's width is rounded by a fraction of its length."""
     if size > LONGEST * math.sqrt(area):
@@ -92,9 +100,3 @@ def check_default(defined: Mapping[str, Material], used: Sequence[str], mesh_nam
     if unused and DEFAULT in used:
         defaulted = [name for name in dict.fromkeys(mesh_names) if find_material(name, defined) == DEFAULT]
         warn(f"no face has the material {_listed(unused)}, while {_listed(defaulted)} got the default.")
-
-
-def check_place(name: str, place: Array, bounds: Array) -> None:
-    distance = np.linalg.norm(place - bounds.mean(axis=0))
-    if distance > FAR * np.linalg.norm(bounds[1] - bounds[0]):
-        warn(f"{name} is {distance:,.0f} m from the spacecraft. It is in metres, in the frame of the meshes.")

@@ -12,7 +12,14 @@ from raysrp.base.files import PathLike, read_text
 from raysrp.spacecraft.joints import Joint
 from raysrp.spacecraft.library import with_resolved_materials
 from raysrp.spacecraft.materials import Material
-from raysrp.spacecraft.strict_toml import check_keys, parse_toml, read_joint, read_materials, table_list
+from raysrp.spacecraft.strict_toml import (
+    FACTS,
+    check_keys,
+    parse_toml,
+    read_joint,
+    read_materials,
+    table_list,
+)
 
 
 @dataclass(frozen=True)
@@ -65,9 +72,7 @@ def read_plate_list(path: PathLike) -> tuple[list[Plate], dict[str, Any], str]:
     """The plates, the other top-level keys as far as given, and the text for a model to record."""
     text = read_text(path, limits.DESCRIPTION_BYTES)
     with located(path):
-        document = check_keys(
-            parse_toml(text), ["mass", "materials", "plates"], ["name", "center_of_mass", "attitude"]
-        )
+        document = check_keys(parse_toml(text), ["mass", "materials", "plates"], FACTS)
         materials, plates = read_materials(document), []
         for label, table in table_list(document, "plates"):
             with located(label):

@@ -26,5 +26,7 @@ def in_fixed_pose(craft: Spacecraft, angles: Angles) -> Spacecraft:
         linkage=linkage.holding({name: angle[0] for name, angle in given.items()}),
         emitters=emitters,
     )
-    posed.center_of_mass = craft.center_of_mass + linkage.shift_of_centre(motions)[0]
+    if linkage.moments:
+        posed.center_of_mass = craft.center_of_mass + linkage.shift_of_centre(motions)[0]
+        posed.inertia = linkage.moved_inertia(craft.inertia, craft.mass, craft.center_of_mass, motions[0])
     return posed

@@ -13,6 +13,7 @@ from raysrp.base.errors import RaysrpError, located, suggest
 from raysrp.spacecraft.joints import Joint
 from raysrp.spacecraft.materials import Material, check_backs, with_conduction, with_matching_bands
 
+FACTS = ("name", "mass", "center_of_mass", "attitude", "inertia", "magnetic_dipole")  # of a whole spacecraft
 _MESH_PATH = re.compile(r'(\b(?:mesh|mtl|file)[ \t]*=[ \t]*")([^"\n]*\\[^"\n]*)"')
 _INNER_TABLES = ("infrared", "sigma", "gas")
 _DELIBERATE_ESCAPE = re.compile(r"\\\\|\\u[0-9a-fA-F]{4}")

@@ -97,7 +97,12 @@ def template(path: Path, destination: Path, mass: float | None = None, **placing
         "# and make a model that is good to 0.3% with `raysrp build FILE --tolerance 0.003`.\n"
     )
     text += _lines(name=path.stem) + (_lines(mass=mass) or "# mass = ?                    # kg\n")
-    text += "center_of_mass = [0, 0, 0]    # metres; torque is taken about it\n"
+    middle = ", ".join(f"{(axis.min() + axis.max()) / 2:z.4g}" for axis in mesh.vertices.T)
+    text += (
+        "\n# Torque needs the centre of mass, or it is taken about the origin. This is the mesh's middle.\n"
+    )
+    text += f"# center_of_mass = [{middle}]    # metres\n"
+    text += "# A momentum budget may also take inertia (kg m2) and magnetic_dipole (A m2).\n"
     text += "\n# specular and diffuse are the fractions of light reflected in each way.\n"
     text += '# Optional: reemit (of the absorbed light), back = "material of the other side",\n'
     text += "# transmittance (the fraction that passes straight on) and refractive_index (of cover glass).\n"

@@ -1,6 +1,5 @@
 """Batches of directions on a Dask cluster. Importing this needs the dask extra."""
 
-import copy
 import secrets
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,7 +11,7 @@ from raysrp.base.arrays import Rows, Vectors
 from raysrp.base.errors import RaysrpError, warn
 from raysrp.base.settings import Settings
 from raysrp.light.loads import Tracer
-from raysrp.spacecraft.craft import Spacecraft
+from raysrp.spacecraft.craft import Spacecraft, without_meshes
 from raysrp.sweep.journal import tracer_hash
 from raysrp.sweep.pools import Results
 
@@ -21,8 +20,7 @@ class _Holder(distributed.WorkerPlugin):
     """A plugin reaches each worker once, even one that joins late. Dask drops and resends idle task data."""
 
     def __init__(self, craft: Spacecraft) -> None:
-        self.craft = copy.copy(craft)
-        self.craft.parts = ()  # the workers need only its surface
+        self.craft = without_meshes(craft)
 
 
 class Cluster:

@@ -1,21 +1,25 @@
 """The public face of the tracer."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
 from raysrp.base import checks
-from raysrp.base.arrays import Array
-from raysrp.base.channels import BANDS
+from raysrp.base.arrays import Array, Rows
+from raysrp.base.channels import BANDS, Channels
 from raysrp.base.display import Brief, by_axis, data_frame
-from raysrp.base.settings import Settings
+from raysrp.base.settings import TRACING, Settings
+from raysrp.light.divided import DividedTracer
 from raysrp.light.loads import Tracer
 from raysrp.physics.angles import suns_and_angles
 from raysrp.physics.sun_disc import radius_at
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.sweep.runner import Sweep
+
+_Tracer = TypeVar("_Tracer", bound=Tracer)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,14 +82,53 @@ def trace(
     Raises:
         RaysrpError: A Sun vector is zero or not finite, or a setting or an angle is past its limits.
     """
-    settings = Settings.among(locals())
+    tracer, values, single = _trace(Tracer, craft, sun, Settings.among(locals()), band)
+    return _traced(tracer.channels, values, single)
+
+
+def breakdown(
+    craft: Spacecraft,
+    sun: Any,
+    by: str = "part",
+    *,
+    angles: Mapping[str, Any] | None = None,
+    band: str = "visible",
+    **tracing: Any,
+) -> dict[str, Traced]:
+    """The share of each part or material in what `trace` gives, by name. The shares sum to the whole.
+
+    Light counts where it lands, reflected light too. An `area` is the cross-section of the direct sunlight
+    that lands there, so times the irradiance and an efficiency it is an array's power.
+
+    Args:
+        craft, sun, angles, band: As for `trace`.
+        by: "part" or "material".
+        tracing: `pixel` and the other settings of `trace`.
+
+    Raises:
+        RaysrpError: As for `trace`.
+    """
+    for name in tracing:
+        checks.choice("a setting", name, [*Settings().group(TRACING), "workers", "progress", "distance"])
+    settings = Settings(**tracing, angles=angles)
+    tracer, values, single = _trace(partial(DividedTracer, by=by), craft, sun, settings, band)
+    return {name: _traced(tracer.own_channels, own, single) for name, own in tracer.shares(values).items()}
+
+
+def _trace(
+    kind: Callable[[Spacecraft, Settings], _Tracer],
+    craft: Spacecraft,
+    sun: Any,
+    settings: Settings,
+    band: str,
+) -> tuple[_Tracer, Rows, bool]:
     settings = replace(settings, sun_radius=radius_at(settings.distance) if settings.distance else 0.0)
-    suns, _, single, given = suns_and_angles(sun, angles, surface_of(craft).linkage.limits)
-    tracer = Tracer(craft, replace(settings, free=tuple(given), bands=(checks.choice("band", band, BANDS),)))
-    values = (
-        Sweep(craft, settings)
-        .samples(tracer, suns, np.transpose([*given.values()]) if given else None)
-        .values
-    )
-    found = {field.name: tracer.channels.shaped(field.name, values) for field in fields(Traced)}
+    suns, _, single, given = suns_and_angles(sun, settings.angles, surface_of(craft).linkage.limits)
+    tracer = kind(craft, replace(settings, free=tuple(given), bands=(checks.choice("band", band, BANDS),)))
+    angles = np.transpose([*given.values()]) if given else None
+    return tracer, Sweep(craft, settings).samples(tracer, suns, angles).values, single
+
+
+def _traced(channels: Channels, values: Rows, single: bool) -> Traced:
+    found = {field.name: channels.shaped(field.name, values) for field in fields(Traced)}
     return Traced(**{name: value[0] if single else value for name, value in found.items()})

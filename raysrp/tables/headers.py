@@ -16,11 +16,13 @@ MASS = {"": 1.0, "kg": 1.0, "g": 1e-3, "lb": 0.45359237}
 ANGLE = {"deg": math.pi / 180, "rad": 1.0, "mrad": 1e-3}
 FRACTION = {"": 1.0, "%": 0.01}
 FORCE = {"": 1.0, "N": 1.0, "mN": 1e-3, "uN": 1e-6, "nN": 1e-9}
+TORQUE = {"": 1.0, "Nm": 1.0, "mNm": 1e-3, "uNm": 1e-6, "nNm": 1e-9}
 ACCELERATION = {"": 1.0, "m/s^2": 1.0, "km/s^2": 1e3, "mm/s^2": 1e-3, "um/s^2": 1e-6, "nm/s^2": 1e-9}
 
-_MILLI = ("ms", "mrad", "mN", "mm/s^2")  # only their case tells them from mega
+_MILLI = ("ms", "mrad", "mN", "mNm", "mm/s^2")  # only their case tells them from mega
 _SPELLINGS = {
     "[µμ]": "u",
+    r"(?<=N)[_·⋅*.]m$": "m",
     r"(?<=m)(?:[_/p]?s(?:\^?_?2|²|⁻²|\*\*2|/s))$": "/s^2",
     "met(?:re|er)s?$": "m",
     "^kilo(?=m$)": "k",

@@ -1,11 +1,13 @@
 """Judging a tuning, and choosing its terms, by the arcs that were left out of it."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
 from raysrp.gnss.arc import rms
 from raysrp.record.lag import LAGS
+from raysrp.record.parameters import WINDMILL
 from raysrp.tuning.least_squares import estimate
 from raysrp.tuning.measurements import Measurements
 from raysrp.tuning.unknowns import Unknowns
@@ -29,13 +31,25 @@ def held_out(arcs: Sequence[Measurements], unknowns: Unknowns) -> dict[str, floa
     return {arc.name: errors[arc.name] for arc in arcs}
 
 
-def with_needed_lags(arcs: Sequence[Measurements], unknowns: Unknowns) -> Unknowns:
-    """Stored heat and the empirical lags mimic each other, so a lag must earn its place beside heat."""
-    if not (unknowns.has_heat and set(LAGS) <= set(unknowns.names)):
-        return unknowns
-    neither = unknowns.without(LAGS)
-    if len(arcs) < 2:
-        return neither
-    counted = [(0, neither), *((1, unknowns.without([one])) for one in LAGS), (2, unknowns)]
-    errors = [np.mean([*held_out(arcs, one).values()]) / WORTH_A_TERM**terms for terms, one in counted]
-    return counted[int(np.argmin(errors))][1]
+def with_needed_terms(arcs: Sequence[Measurements], unknowns: Unknowns) -> Unknowns:
+    """Empirical terms must earn their place: a windmill always, and a lag beside heat, which it mimics."""
+    if WINDMILL in unknowns.names:
+        unknowns = _with_best_of(arcs, unknowns, [WINDMILL], of_torque=True)
+    if unknowns.has_heat and set(LAGS) <= set(unknowns.names):
+        unknowns = _with_best_of(arcs, unknowns, LAGS, of_torque=False)
+    return unknowns
+
+
+def _with_best_of(
+    arcs: Sequence[Measurements], unknowns: Unknowns, terms: Sequence[str], of_torque: bool
+) -> Unknowns:
+    judges = [arc.name for arc in arcs if arc.is_torque == of_torque]
+    if len(judges) < 2:
+        return unknowns.without(terms)
+
+    def cost(dropped: Sequence[str]) -> float:
+        errors = held_out(arcs, unknowns.without(dropped))
+        return float(np.mean([errors[name] for name in judges])) * WORTH_A_TERM ** len(dropped)
+
+    choices = [one for count in range(len(terms), -1, -1) for one in combinations(terms, count)]
+    return unknowns.without(min(choices, key=cost))

@@ -16,7 +16,7 @@ from raysrp.gnss.arc import Arc
 from raysrp.gnss.parameters import Forces, LinearForce
 from raysrp.model.model import Model, contents
 from raysrp.orbit.states import States
-from raysrp.tuning.measurements import Measurements, shared_partials, sunlight_columns
+from raysrp.tuning.measurements import ORBIT_UNIT, Measurements, shared_partials, sunlight_columns
 
 ARC_DAYS = 10
 
@@ -80,6 +80,6 @@ def _measure(model: Model, force: LinearForce, name: str, track: Track) -> Measu
         sunlight[:, 0],
         shared[:, :by_sunlight],
         shared[:, by_sunlight:],
-        True,
+        ORBIT_UNIT,
     )
     return whole.without(np.hstack([state, y_bias]))

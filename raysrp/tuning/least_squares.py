@@ -37,8 +37,12 @@ def _weights(arcs: Sequence[Measurements], changes: tuple[Array, Array]) -> Arra
     """Residuals are mostly smooth, so an arc is worth few independent values. None outweighs the median."""
     residuals = [arc.residuals(*changes)[0] for arc in arcs]
     variances = np.array([np.mean(one**2) / independent_fraction(one) for one in residuals])
-    floor = _NOISE_FLOOR**2 * max(np.mean(arc.sunlight**2) for arc in arcs)
-    return np.maximum(variances, max(np.median(variances), floor, 1e-300)) ** -0.5
+    units = np.array([arc.unit for arc in arcs])
+    sizes = np.array([np.mean((arc.observed if arc.is_torque else arc.sunlight) ** 2) for arc in arcs])
+    for alike in (units == unit for unit in set(units)):
+        floor = max(np.median(variances[alike]), _NOISE_FLOOR**2 * sizes[alike].max(), 1e-300)
+        variances[alike] = variances[alike].clip(floor)
+    return variances**-0.5
 
 
 def _descend(arcs: Sequence[Measurements], weights: Array, unknowns: Unknowns, values: Array) -> Estimate:
@@ -73,12 +77,12 @@ def _misfit(arcs: Sequence[Measurements], weights: Array, unknowns: Unknowns, va
 
 def _equations(arcs: Sequence[Measurements], weights: Array, unknowns: Unknowns, values: Array) -> Matrix:
     """The design, with the right-hand side as its last column."""
-    changes, (by_sunlight, by_power) = unknowns.changes(values), unknowns.partials(values)
+    changes, (by_sunlight, by_others) = unknowns.changes(values), unknowns.partials(values)
     blocks = [np.column_stack([np.eye(len(values)), (unknowns.start - values) / unknowns.sigmas])]
     scales = []
     for arc, weight in zip(arcs, weights, strict=True):
         residuals, scale, sunlight = arc.residuals(*changes)
-        design = scale * arc.by_sunlight @ by_sunlight + arc.by_power @ by_power
+        design = scale * arc.by_sunlight @ by_sunlight + arc.of_others(by_others)
         if arc.scaled:
             absorbed = sunlight @ design / (sunlight @ sunlight)
             design -= np.outer(sunlight, absorbed)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -23,15 +23,16 @@ from raysrp.gnss.recorded_attitude import law_or_files
 from raysrp.gnss.satellite_forces import SatelliteForces
 from raysrp.model.model import Model, contents
 from raysrp.pipeline.build import build_model
-from raysrp.record.lag import can_lag
+from raysrp.record.lag import LAGS, can_lag
 from raysrp.record.optics_change import sensitive_optics, warn_of_change
 from raysrp.spacecraft.craft import Spacecraft, surface_of
 from raysrp.tables.spreadsheet import is_data_frame
-from raysrp.tuning.cross_validation import held_out, with_needed_lags
-from raysrp.tuning.from_accelerations import AccelerationTable
+from raysrp.tuning.cross_validation import held_out, with_needed_terms
 from raysrp.tuning.from_orbits import measure_orbits
+from raysrp.tuning.from_tables import AccelerationTable, TorqueTable
 from raysrp.tuning.least_squares import estimate, verdicts
 from raysrp.tuning.measurements import Measurements
+from raysrp.tuning.plausibility import warn_of_centre, warn_of_sign
 from raysrp.tuning.simple_models import with_sensitivities
 from raysrp.tuning.unknowns import Unknowns
 
@@ -42,20 +43,23 @@ _PLANET_PASSES = 3  # its light meets the tuned optics too
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Tuned(Brief):
-    """What `tune` gives. Errors are 3-D RMS: metres for orbits, m/s² for accelerations.
+    """What `tune` gives. Errors are 3-D RMS: metres for orbits, m/s² for accelerations, N·m for torques.
 
     Attributes:
         model: The tuned `Model`.
         parameters, sigmas, priors: By name: the values, their standard deviations, and the values before.
-            `lag` is in radians, `delay` in seconds, a power in watts and a heat capacity in J/m²/K.
+            `lag` is in radians, `delay` in seconds, a power in watts and a heat capacity in J/m²/K. Torques
+            add `center_of_mass.x` in metres, `inertia.xx` in kg·m², `torque_bias.x` in N·m, their like,
+            and `windmill` in m³.
         covariance: Of `parameters`, in their order.
         measured: The parameters that the data fix. The others owe much to their priors.
         inseparable: Groups of parameters that the data see only in combination.
         at_limit: The parameters that a physical limit holds.
-        unit: Of the errors: "m" or "m/s^2".
+        unit: Of the errors: "m", "m/s^2" or "N m". Beside accelerations, the arcs whose names start with
+            "torque, " are in N·m.
         rms_before, rms_fitted: By arc, with the model as given and as tuned.
         rms_held_out: By arc, with a model tuned without its satellite. Empty if there is only one arc.
-        scales: By arc, with the tuned model. For accelerations they are 1.
+        scales: By arc, with the tuned model. For a table they are 1.
         failed: Why any arc was not used.
     """
 
@@ -100,8 +104,10 @@ def tune(
     planet: Planet | str | None = None,
     bias: bool = False,
     progress: bool = False,
+    torques: Any = None,
 ) -> Tuned:
-    """Estimate the optics, emitter powers, heat capacities and lag that many arcs share.
+    """Estimate the optics, emitter powers, heat capacities and lag that many arcs share; and from torques
+    the centre of mass, the inertia and a constant torque.
 
     Args:
         craft: A `Model` with sensitivities, or one of plates or a cannonball; or a `Spacecraft`, whose model
@@ -110,15 +116,19 @@ def tune(
             to ten days also gets its own state, scale and Y-bias.
         accelerations: In place of orbits, a CSV file or a DataFrame: a table as for `history`, with
             `acceleration_x` and so on in m/s² in the body frame, and perhaps an `arc` column.
-        parameters: Patterns such as "cells.*", "*.heat_capacity", "antenna.power", "lag" and "delay". By
-            default all, but for the `reemit` of materials that have none. Beside stored heat, `lag` and
-            `delay` are kept by default only if they lower the errors of the arcs left out.
+        torques: The same with `torque_x` and so on, in N·m on the spacecraft. It may be given alone, or with
+            `accelerations`.
+        parameters: Patterns such as "cells.*", "*.heat_capacity", "antenna.power", "lag", "delay",
+            "center_of_mass", "inertia", "torque_bias" and "windmill". By default all, but for the `reemit` of
+            materials that have none, and the lags where there are only torques. By default `windmill`, and
+            beside stored heat `lag` and `delay`, are kept only if they lower the errors of the arcs left out.
         mass: In kg; by default the table's or the metadata's, or else the spacecraft's own.
         start, end: For orbits, as in `fit_orbit`.
         earth_radiation, fine_dynamics: For orbits, as in `fit_orbit`, but on by default.
         attitude, metadata: For orbits, as in `fit_orbit`. The tuned model keeps the law.
         block: With `metadata`, in place of `satellites`: all those of a block, such as "GPS-IIF".
-        planet: For accelerations that include its light and heat: a `Planet`, "earth", "moon" or "mars".
+        planet: For a table that includes its light, heat and gravity gradient: a `Planet`, "earth", "moon"
+            or "mars".
         bias: For accelerations: each arc has an unknown constant on each axis.
         progress: Show bars on stderr.
 
@@ -126,14 +136,18 @@ def tune(
         RaysrpError: A file is malformed, no arc can be used, a pattern matches nothing that can be tuned, or
             the model has no sensitivities.
     """
-    if bool(orbits) == (accelerations is not None):
-        raise RaysrpError("give one source: orbits with their satellites, or accelerations.")
+    tables = {
+        name: one for name, one in [("accelerations", accelerations), ("torques", torques)] if one is not None
+    }
+    if bool(orbits) == bool(tables):
+        raise RaysrpError("give one source: orbits with their satellites; or accelerations, torques or both.")
     for_orbits: dict[str, object] = {"satellites": satellites or None, "start": start, "end": end}
     for_orbits |= {"attitude": attitude, "earth_radiation": earth_radiation, "fine_dynamics": fine_dynamics}
     for_orbits |= {"metadata": metadata, "block": block}
     unused = {"planet": planet, "bias": bias or None} if orbits else for_orbits
+    unused |= {"bias": bias or None} if accelerations is None else {}
     if names := [name for name, value in unused.items() if value is not None]:
-        raise RaysrpError(f"{'orbits' if orbits else 'accelerations'} take no {names[0]}. Leave it out.")
+        raise RaysrpError(f"{next(iter(tables), 'orbits')} take no {names[0]}. Leave it out.")
     if isinstance(craft, Model):
         sensitive_optics(contents(craft := with_sensitivities(craft)).record)
     joints = craft.free if isinstance(craft, Model) else surface_of(craft).linkage.limits
@@ -154,26 +168,50 @@ def tune(
         source = {"source": "orbits", "start": calendar(times.min()), "end": calendar(times.max()), **used}
         source |= provenance
     else:
-        paths, body = (
-            [] if is_data_frame(accelerations) else [accelerations],
-            None if planet is None else planet_of(planet),
-        )
-        table = AccelerationTable(accelerations, joints)
-        model = lit = _model_of(craft, tuple(table.flight.angles), progress)
-        unknowns = Unknowns(model, patterns, has_rates=table.sun_rates is not None)
-        if patterns is None and table.timed and table.sun_rates is None and can_lag(contents(model).record):
-            warn("no lag is tuned: that needs times in seconds or ISO dates, in order and close together.")
-        arcs = table.measure(model, lit, body, mass, bias)
-        for _ in range(_PLANET_PASSES if body else 0):
-            lit = unknowns.model(*estimate(arcs, unknowns), mass, {})
-            arcs = table.measure(model, lit, body, mass, bias)
-        source = {"source": "accelerations", "emitters": True}
+        paths = [one for one in tables.values() if not is_data_frame(one)]
+        body, are_both = None if planet is None else planet_of(planet), len(tables) > 1
+        pushed = None if accelerations is None else AccelerationTable(accelerations, joints, body, are_both)
+        turned = None if torques is None else TorqueTable(torques, joints, body, are_both)
+        free = tuple({name: None for table in (pushed, turned) if table for name in table.flight.angles})
+        model = _model_of(craft, free, progress)
+        arcs, unknowns = _measure_tables(model, pushed, turned, patterns, mass, bias, bool(body))
+        source = {"source": " and ".join(tables), "emitters": True}
     files = {Path(path).name: hashlib.sha256(Path(path).read_bytes()).hexdigest() for path in paths}
     if len(arcs) < 2:
         warn("with one arc nothing can be left out, so only the fit is judged. Add satellites.")
     if patterns is None:
-        unknowns = with_needed_lags(arcs, unknowns)
+        unknowns = with_needed_terms(arcs, unknowns)
     return _tuned(arcs, unknowns, mass, failed, source | {"files": files})
+
+
+def _measure_tables(
+    model: Model,
+    pushed: AccelerationTable | None,
+    turned: TorqueTable | None,
+    patterns: Sequence[str] | None,
+    mass: float | None,
+    bias: bool,
+    has_planet: bool,
+) -> tuple[list[Measurements], Unknowns]:
+    series, record = contents(model)
+    model = Model(series, replace(record, mass=mass or record.mass))
+    has_rates = any(table.sun_rates is not None for table in (pushed, turned) if table)
+    unknowns = Unknowns(model, patterns, has_rates, turned.summary if turned else None)
+    if patterns is None and not pushed:
+        unknowns = unknowns.without(LAGS)
+    elif patterns is None and pushed and pushed.timed and not has_rates and can_lag(record):
+        warn("no lag is tuned: that needs times in seconds or ISO dates, in order and close together.")
+
+    def measured(lit: Model) -> list[Measurements]:
+        return [
+            *(pushed.measure(model, lit, mass, bias) if pushed else []),
+            *(turned.measure(model, lit, unknowns.first_record) if turned else []),
+        ]
+
+    arcs = measured(model)
+    for _ in range(_PLANET_PASSES * has_planet):
+        arcs = measured(unknowns.model(*estimate(arcs, unknowns), mass, {}))
+    return arcs, unknowns
 
 
 def _tracks(fleet: Fleet, names: Sequence[str], block: str | Sequence[str] | None) -> list[Track]:
@@ -221,7 +259,7 @@ def _tuned(
         "measured": measured,
         "inseparable": inseparable,
         "at_limit": at_limit,
-        "unit": "m" if arcs[0].scaled else "m/s^2",
+        "unit": arcs[0].unit,
         "rms_before": {name: rms(one[0]) for name, one in before.items()},
         "rms_fitted": {name: rms(one[0]) for name, one in after.items()},
         "rms_held_out": held_out(arcs, unknowns),
@@ -231,6 +269,9 @@ def _tuned(
     covariance = found.covariance * np.outer(unknowns.sigmas, unknowns.sigmas)
     model = unknowns.model(found.values, covariance, mass, source | findings)
     warn_of_change(contents(model).record, TOLERATED)
+    if arcs[-1].is_torque:
+        warn_of_sign(arcs, unknowns, found.values)
+        warn_of_centre(contents(model).record)
     return Tuned(
         model=model,
         parameters=dict(zip(unknowns.names, found.values.tolist(), strict=True)),

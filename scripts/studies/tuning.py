@@ -13,7 +13,7 @@ from raysrp.ephemeris.readers.sp3 import Orbits, Track
 from raysrp.gnss.orbit_fit import fit_track
 from raysrp.gnss.parameters import parameterise
 from raysrp.record.lag import LAGS
-from raysrp.tuning.cross_validation import held_out, with_needed_lags
+from raysrp.tuning.cross_validation import held_out, with_needed_terms
 from raysrp.tuning.from_orbits import measure_orbits
 from raysrp.tuning.least_squares import estimate
 from raysrp.tuning.measurements import Measurements
@@ -58,7 +58,7 @@ def reproduce(folder: Path, paths: Sequence[Path]) -> None:
             model = raysrp.build(raysrp.load_spacecraft(name), DEGREE, sensitivities=True)
             tracks = {one: orbits.track(one) for one in (*out_of_season, *in_season, *others)}
             arcs = _arcs(model, [*tracks.values()])
-            unknowns = with_needed_lags(arcs, Unknowns(model, None, has_rates=True))
+            unknowns = with_needed_terms(arcs, Unknowns(model, None, has_rates=True))
             tuned = {
                 one: unknowns.model(*estimate([arc for arc in arcs if arc.group != one], unknowns), None, {})
                 for one in tracks

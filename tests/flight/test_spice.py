@@ -169,7 +169,9 @@ def test_mars_reconnaissance_orbiter(tmp_path):
         "end": "2021-07-06T04:09",
     }
     options["joint_frames"] = {"inner": "MRO_SAPX_INNER_GIMBAL", "outer": "MRO_SAPX_OUTER_GIMBAL"}
-    found = raysrp.history(Spacecraft(parts=parts, materials=MATERIALS), **options, pixel=0.05)
+    found = raysrp.history(
+        Spacecraft(parts=parts, materials=MATERIALS, center_of_mass=[0, 0, 0]), **options, pixel=0.05
+    )
     turns = [
         Rotation.from_rotvec(np.outer(found.angles[name], joint.axis))
         for name, joint in (("inner", inner), ("outer", outer))

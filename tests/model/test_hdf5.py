@@ -174,6 +174,19 @@ def test_a_file_of_format_version_4_opens_whole(tmp_path):
     assert model.force([0.04, 0.03, 0.99875]) == pytest.approx([-0.0428, -0.0321, -1.0674], abs=0.01)
 
 
+def test_a_file_of_format_version_4_keeps_its_torques(tmp_path):
+    """Tuned to a constant torque of 1 µN·m about Y, and a windmill of 0.5 m³. Never write it again."""
+    model = raysrp.load_model(path := DATA / "model-v4/wheels.h5")
+    model.save(tmp_path / "again.h5")
+    assert contents(tmp_path / "again.h5") == contents(path)
+    for craft in (model, raysrp.load_spacecraft(DATA / "description-v4/wheels.toml")):
+        assert_array_equal(craft.inertia, [[3, 0, 0.5], [0, 2, 0], [0.5, 0, 4]])
+        assert_array_equal(craft.magnetic_dipole, [0, 0, 0.02])
+    (tmp_path / "a.csv").write_text("time,sun_x_au,sun_y_au,sun_z_au\n0,0,0,1\n")
+    torque = raysrp.history(model, table=tmp_path / "a.csv").torque[0] - 4.54e-6 * model.torque([0, 0, 1])
+    assert torque == pytest.approx([0, 1e-6, 2.27e-6], abs=2e-9)
+
+
 @given(place=st.integers(0, 479))
 def test_an_edited_tree_is_refused(tmp_path, place):
     (tmp_path / "a.h5").write_bytes((DATA / "model-v2/adaptive.h5").read_bytes())

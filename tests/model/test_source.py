@@ -64,7 +64,9 @@ def any_model(request, model, yaw_model):
         ]
         return raysrp.plate_model(plates, center_of_mass=[0, 1, 0])
     if request.param == "cannonball":
-        return raysrp.cannonball(2, 1.3, name='*/ ??/\n#error "é" & \\' + "x" * 200)
+        return raysrp.cannonball(2, 1.3, name='*/ ??/\n#error "é" & \\' + "x" * 200).with_center_of_mass(
+            [1, 2, -3]
+        )
     return {"sh": model, "pruned": model.prune(0.01), "fourier": yaw_model}[request.param]
 
 

@@ -23,9 +23,10 @@ def traced(monkeypatch):
     """Adds two channels to the tracer, and lists the directions that it is given."""
     seen, by_part = [], Tracer.by_part
 
-    def with_more(tracer, suns):
-        seen.extend(suns)
-        return np.hstack([by_part(tracer, suns).sum(axis=1), products(suns)])[:, None]
+    def with_more(tracer, suns, *by_side):
+        seen.extend(() if by_side else suns)
+        own = by_part(tracer, suns, *by_side)
+        return np.dstack([own, products(suns)[:, None] * np.eye(own.shape[1], 1)])
 
     more = [Channel("products", (2, 3), "kg"), Channel("height", (), "m")]
     monkeypatch.setattr(loads, "Channels", lambda own: Channels([*own, *more]))

@@ -8,6 +8,7 @@ import numpy as np
 
 from raysrp.base.arrays import Array
 from raysrp.base.directions import from_eps_angle, spread_on_circle
+from raysrp.base.display import by_axis
 from raysrp.base.errors import RaysrpError
 from raysrp.model.exports import exported
 from raysrp.model.file.model_file import CONVENTIONS
@@ -16,6 +17,7 @@ from raysrp.record.accuracy import difference
 from raysrp.record.errors import to_keys
 from raysrp.record.record import Record
 from raysrp.series.adaptive import Adaptive
+from raysrp.series.cannonball import Cannonball
 from raysrp.series.interface import Series
 from raysrp.series.plates import Plates
 
@@ -67,7 +69,10 @@ def _named(series: Series, values: dict[str, Array]) -> dict[str, Array]:
 
 def _simple_columns(series: Series) -> dict[str, Array]:
     names = series.columns if isinstance(series, Plates) else ["area", "cr"]
-    return dict(zip(names, np.atleast_2d(series.coefficients_of("force")).T, strict=True))
+    columns = dict(zip(names, np.atleast_2d(series.coefficients_of("force")).T, strict=True))
+    if isinstance(series, Cannonball) and any(series.centre):
+        columns |= by_axis({"center_{}": np.array(series.centre)})
+    return columns
 
 
 def _coefficient_columns(series: Series) -> dict[str, Array]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from raysrp.base.arrays import Array
 from raysrp.base.errors import RaysrpError, warn
+from raysrp.base.rotations import cross_matrix
 from raysrp.base.version import __version__
 from raysrp.model.exports import exported
 from raysrp.record.record import Record
@@ -77,6 +78,7 @@ def _table(series: Series) -> tuple[str, Array]:
     if isinstance(series, Cannonball):
         coefficients = np.zeros((6, 2, 2, 2))
         coefficients[[0, 1, 2], [0, 1, 0], 1, [1, 1, 0]] = -series.area * series.reflectivity / math.sqrt(3)
+        coefficients[3:] += np.tensordot(cross_matrix(np.array(series.centre)), coefficients[:3], 1)
         return "harmonics", term_table(coefficients)
     return "harmonics", term_table(_force_and_torque(series))
 

@@ -18,7 +18,7 @@ from raysrp.record.drag_summary import (
     check_speed,
     drag_of,
     flow_in_words,
-    held_force,
+    held_loads,
     held_pose,
     pose_in_words,
 )
@@ -43,7 +43,9 @@ def export(
         "In GMAT, set SPADDragFile and Drag.DragModel = SPADFile. GMAT aborts if the flow lies exactly along "
         "the body's +Z or -Z: tilt such an attitude by 0.001°."
     )
-    result = spad.table(record, lambda to: held_force(drag, -to, speed, gas, pose), step, note, sign=-1)
+    result = spad.table(
+        record, lambda to: held_loads(drag, "force", -to, speed, gas, pose), step, note, sign=-1
+    )
     moving = {link.name for link in drag.linkage.links if link.hinge}
     moving |= series.limits.keys() if isinstance(series, Jointed) else set()
     if idle := {name: angle for name, angle in pose.items() if name in moving and name not in (angles or {})}:

@@ -3,17 +3,25 @@
 from dataclasses import asdict
 
 import h5py
+import numpy as np
 
 from raysrp.base import checks
 from raysrp.model.file.hdf5 import get, get_json, put, put_json
 from raysrp.record.preview import Preview
-from raysrp.record.record import Design, Finish
+from raysrp.record.record import Breakdown, Design, Finish
 
 
 def write_design(group: h5py.Group, design: Design) -> None:
     put(group, "bounds", design.bounds, units="m")
     for name, content in (("parts", design.parts), ("materials", [*map(asdict, design.materials)])):
         put_json(group, name, content)
+    for source, one in design.breakdowns.items():
+        own = group.create_group(f"breakdowns/{source}")
+        put_json(own, "names", {"joints": one.joints} | {by: [*loads] for by, loads in one.loads.items()})
+        put(own, "center_of_mass", one.centre, units="m")
+        put(own, "points", one.points)
+        for by, loads in one.loads.items():
+            put(own, by, np.array([*loads.values()]), units="m^2 and m^3")
     for name, array in asdict(design.preview).items():
         group.create_dataset(
             f"preview/{name}", data=array, chunks=True, shuffle=True, compression="gzip", fletcher32=True
@@ -32,4 +40,16 @@ def read_design(group: h5py.Group) -> Design:
         list(checks.names("parts", parts)),
         [Finish(one["name"], one["exposed_area"], one["optics"]) for one in materials],
         Preview(vertices, faces, sides),
+        {source: _read_breakdown(own) for source, own in group.get("breakdowns", {}).items()},
     )
+
+
+def _read_breakdown(group: h5py.Group) -> Breakdown:
+    names = {key: checks.names(key, listed) for key, listed in get_json(group, "names").items()}
+    joints = list(names.pop("joints"))
+    points = get(group, "points", (None, 3 + len(joints)))
+    loads = {
+        by: dict(zip(own, get(group, by, (len(own), len(points), 6)), strict=True))
+        for by, own in names.items()
+    }
+    return Breakdown(get(group, "center_of_mass", (3,)), joints, points, loads)

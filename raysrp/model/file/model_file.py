@@ -1,5 +1,6 @@
 """The model file. docs/model-file.md gives its layout."""
 
+import re
 from collections.abc import Sequence
 
 import h5py
@@ -19,6 +20,7 @@ from raysrp.model.file.series_groups import read_channels, read_plates, write_pl
 from raysrp.record.errors import from_keys, to_keys
 from raysrp.record.record import Checks, Record, Views
 from raysrp.series.adaptive import Adaptive
+from raysrp.series.cannonball import Cannonball
 from raysrp.series.interface import Series
 from raysrp.series.jointed import Jointed
 from raysrp.series.plates import FURTHER_COLUMNS, Plates
@@ -29,6 +31,7 @@ CONVENTIONS = (
     "(m^3, about the centre of mass) are per unit radiation pressure, and force points away from the Sun. "
     "area (m^2) is the sunlit cross-section. pressure = irradiance / c * (au / distance)^2."
 )
+_FOR_TORQUES = {"inertia": ((3, 3), "kg m^2"), "magnetic_dipole": ((3,), "A m^2")}
 _CHECKS = ("checks", "fine_checks", "hard_checks")
 
 
@@ -47,6 +50,11 @@ def write(path: PathLike, series: Series, record: Record) -> None:
             file.attrs["mass"] = record.mass
         if record.attitude:  # in any version: a raysrp that overlooks it asks for an attitude
             file.attrs["attitude"] = record.attitude
+        if not record.center_of_mass.any() and record.is_centre_given != _gives_centre(record.description):
+            file.attrs["center_of_mass_given"] = int(record.is_centre_given)
+        for name, (_, unit) in _FOR_TORQUES.items():
+            if (value := getattr(record, name)) is not None:
+                put(file, name, value, units=unit)
         write_series(file, series)
         file.create_group("settings").attrs.update(record.settings)
         errors = to_keys(record.errors)
@@ -64,10 +72,17 @@ def write(path: PathLike, series: Series, record: Record) -> None:
             write_heat(file.create_group("heat"), record.heat)
 
 
+def _gives_centre(description: str) -> bool:
+    """What holds unless the file says otherwise, as those of earlier releases never do."""
+    return not description or re.search(r"(?m)^\s*center_of_mass\b", description) is not None
+
+
 def _lowest_version(series: Series, record: Record) -> int:
     """So that an older raysrp opens every file that it can read whole."""
     every = series, record.untracked, record.drag and record.drag.beams
     if record.region or any(isinstance(one, Jointed) for one in every) or _has_new_surfaces(series, record):
+        return 4
+    if _has_further_torques(series, record):
         return 4
     is_new = isinstance(series, Adaptive) or has_records(record) or "infrared_force" in series.channels
     return 3 if record.heat or record.drag else 2 if is_new else 1
@@ -82,6 +97,15 @@ def _has_new_surfaces(series: Series, record: Record) -> bool:
     )
 
 
+def _has_further_torques(series: Series, record: Record) -> bool:
+    return (
+        any(getattr(record, name) is not None for name in _FOR_TORQUES)
+        or record.torque_bias is not None
+        or bool(record.windmill)
+        or (isinstance(series, Cannonball) and any(series.centre))
+    )
+
+
 def read(path: PathLike) -> tuple[Series, Record]:
     with opened(path, KIND, VERSION) as file:
         attributes, craft = plain_attributes(file), file["spacecraft"]
@@ -91,6 +115,9 @@ def read(path: PathLike) -> tuple[Series, Record]:
         if "region" in (settings := plain_attributes(file["settings"])):
             Region.of(settings["region"])
         drag, drag_errors = read_drag(file["drag"]) if "drag" in file else (None, {})
+        description = craft["description"].asstr()[()]
+        further = read_records(file)
+        further |= {name: get(file, name, one[0]) for name, one in _FOR_TORQUES.items() if name in file}
         are_noisy = "traced_directions" in settings
         return read_series(file, quantities), Record(
             name=checks.text("name", attributes["name"]),
@@ -99,7 +126,8 @@ def read(path: PathLike) -> tuple[Series, Record]:
             center_of_mass=checks.vector("center_of_mass", attributes["center_of_mass"]),
             settings=settings,
             errors=from_keys(plain_attributes(file["errors"]) | drag_errors),
-            description=craft["description"].asstr()[()],
+            is_centre_given=bool(attributes.get("center_of_mass_given", _gives_centre(description))),
+            description=description,
             mesh_hashes=dict(craft["mesh_sha256"].asstr()[()].tolist()),
             samples=_read_samples(file["samples"], quantities) if "samples" in file else None,
             checks=_read_checks(file, "", quantities, are_noisy),
@@ -111,7 +139,7 @@ def read(path: PathLike) -> tuple[Series, Record]:
             attitude=checks.text("attitude", attributes["attitude"]) if "attitude" in attributes else None,
             heat=read_heat(file["heat"]) if "heat" in file else None,
             drag=drag,
-            **read_records(file),
+            **further,
         )
 
 

@@ -31,6 +31,8 @@ LAYOUTS = {
 def write_plain(file: h5py.Group, series: Series) -> None:
     if isinstance(series, Cannonball):
         file.create_group("cannonball").attrs.update(area=series.area, reflectivity=series.reflectivity)
+        if any(series.centre):
+            file["cannonball"].attrs["center"] = series.centre
     elif isinstance(series, Plates):
         write_plates(file.create_group("plates"), series)
     else:
@@ -48,7 +50,8 @@ def read_plain(file: h5py.Group, quantities: Collection[str]) -> Series:
     basis = checks.choice("basis", file.attrs["basis"], [*LAYOUTS, "cannonball", "plates"])
     if basis == "cannonball":
         given = file["cannonball"].attrs
-        return Cannonball(*(checks.positive(name, given[name]) for name in ("area", "reflectivity")))
+        area, reflectivity = (checks.positive(name, given[name]) for name in ("area", "reflectivity"))
+        return Cannonball(area, reflectivity, tuple(checks.vector("center", given.get("center", (0, 0, 0)))))
     if basis == "plates":
         return read_plates(file["plates"])
     if basis == "adaptive":
