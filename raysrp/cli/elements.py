@@ -29,9 +29,9 @@ def elements_of(arguments: Arguments) -> dict[str, Any]:
     return {
         "altitude": None if altitude is None else altitude_in_metres(altitude),
         "inclination": inclination and math.radians(number("--inclination", inclination, 0, 180)),
-        "node": math.radians(arguments.node),
+        "node": math.radians(math.fmod(number("--node", arguments.node), 360)),
         "eccentricity": arguments.eccentricity,
-        "periapsis": math.radians(arguments.periapsis),
+        "periapsis": math.radians(math.fmod(number("--periapsis", arguments.periapsis), 360)),
         "precession": not arguments.no_precession,
     }
 

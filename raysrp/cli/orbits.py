@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 import raysrp
-from raysrp.base.attitude_names import LAWS, checked_law
+from raysrp.base.attitude_names import LAWS, checked_law, law_name
 from raysrp.base.constants import EARTH_RADIUS
 from raysrp.cli.common import (
     Arguments,
@@ -20,6 +20,13 @@ from raysrp.cli.common import (
     print_table,
 )
 from raysrp.cli.elements import add_elements, altitude_in_metres, elements_of
+
+
+class _Laws(tuple[str, ...]):
+    """As choices, each of which may be followed by body axes."""
+
+    def __contains__(self, text: object) -> bool:
+        return law_name(str(text)) in LAWS
 
 
 def register(commands: Commands) -> None:
@@ -50,8 +57,9 @@ def _add_model_and_attitude(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     parser.add_argument(
         "--attitude",
+        choices=_Laws(LAWS),
         metavar="LAW",
-        help=f"one of {', '.join(LAWS)}, with any body axes, as in nadir:+z,+y (default: synchronous, with x "
+        help="one of %(choices)s, with any body axes, as in nadir:+z,+y (default: synchronous, with x "
         "radial and y along-track; yaw-steering for a Fourier model)",
     )
 

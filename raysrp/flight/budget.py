@@ -42,8 +42,11 @@ def momentum_fields(
     found = {"momentum": momentum, "momentum_budget": budget, "orbit_times": orbits}
     if not capacity:
         return found
-    if budget.get("cyclic", 0.0) > capacity:
-        warn(f"{budget['cyclic']:.3g} N·m·s cycles, so wheels of {capacity:g} fill even with no build-up.")
+    if (swing := 2 * budget.get("cyclic", 0.0)) > capacity:
+        warn(
+            f"the momentum swings by up to {swing:.3g} N·m·s, so wheels of {capacity:g} N·m·s may fill "
+            "even with no build-up. The dumps then total more than builds up."
+        )
     stored, dumps = stored_and_dumps(momentum, capacity)
     budget |= {"wheel_capacity": capacity, "dumps": float(dumps[-1]), "dumped": capacity * float(dumps[-1])}
     return found | {"wheel_momentum": stored, "dumps": dumps}

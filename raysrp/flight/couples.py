@@ -30,7 +30,7 @@ def couples_along(flight: Flight, record: Record, body: str) -> tuple[list[Coupl
         left_out[GravityGradient.name] = "the flight tells of no planet"
     else:
         left_out[GravityGradient.name] = f"the mass of {body or 'the planet'} is not known"
-        remedy = "" if body else " Give planet or body_radius."
+        remedy = "" if body else " Give planet."
         warn(f"the gravity gradient is left out, since {left_out[GravityGradient.name]}.{remedy}")
 
     if record.magnetic_dipole is None:

@@ -35,8 +35,8 @@ class EarthOrbit:
         checks.number("altitude", self.altitude, 0, _HIGHEST)
         checks.number("inclination", self.inclination, 0, math.pi)
         checks.number("eccentricity", self.eccentricity, 0, HIGHEST_ECCENTRICITY)
-        checks.number("node", self.node)
-        checks.number("periapsis", self.periapsis)
+        checks.number("node", self.node, -math.tau, math.tau)  # beyond that it is in degrees
+        checks.number("periapsis", self.periapsis, -math.tau, math.tau)
         checks.switch("precession", self.precession)
         if (lowest := (EARTH_RADIUS + self.altitude) * (1 - self.eccentricity) - EARTH_RADIUS) < 50e3:
             raise RaysrpError(

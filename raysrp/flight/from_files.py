@@ -108,7 +108,9 @@ def _span(
                 )
             )
     elif first is None and isinstance(orbits.segments[0], EarthOrbit):
-        raise RaysrpError("elements hold no date. Give start, such as 2027-03-20, and perhaps end.")
+        raise RaysrpError(
+            "elements hold no date. Give start and end, such as 2027-03-20; or the first alone, for a day."
+        )
     else:
         low = epochs_of(orbits.segments).max() if first is None else first
         low = last - DAY if first is None and last is not None and last <= low else low

@@ -131,10 +131,10 @@ def history(
     if (orbit is not None and oem) or (attitude is not None and aem):
         raise RaysrpError("the orbit or the attitude is given twice. Leave out aem and oem.")
     orbit, attitude = oem or orbit, aem or attitude
-    elements = altitude, inclination, node, eccentricity, periapsis, precession
-    orbits: list[Any] = [] if orbit is None else [orbit]
-    orbits += [] if elements == (None, None, 0, 0, 0, True) else [EarthOrbit(*elements)]  # type: ignore[arg-type]
-    if (table is not None) + len(orbits) + bool(spice) != 1 or (not orbits and attitude is not None):
+    elements: Any = altitude, inclination, node, eccentricity, periapsis, precession
+    has_elements = elements != (None, None, 0, 0, 0, True)
+    orbits = (orbit is not None) + has_elements
+    if (table is not None) + orbits + bool(spice) != 1 or (not orbits and attitude is not None):
         raise RaysrpError(
             "give one source: an orbit or its elements, with its attitude; a table; or a SPICE meta-kernel. "
             "The attitude may be a file, or a law such as nadir."
@@ -153,7 +153,8 @@ def history(
             raise RaysrpError("a table has no attitude and so no momentum. Leave out wheel_capacity.")
         flight = read_table(table, joints)
     elif orbits:
-        flight = read_flight(orbits[0], attitude_or_own(attitude, craft), start, end, step, object)
+        path = EarthOrbit(*elements) if orbit is None else orbit
+        flight = read_flight(path, attitude_or_own(attitude, craft), start, end, step, object)
     elif spice and body_frame and start and end:
         flight = read_kernels(spice, body_frame, joint_frames or {}, linkage, constant, start, end, step)
     else:

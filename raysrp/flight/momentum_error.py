@@ -7,7 +7,7 @@ import numpy as np
 from raysrp.base.arrays import Array, Vectors
 from raysrp.base.directions import unit
 from raysrp.flight.momentum import Window, at_times, momentum_along
-from raysrp.forces.couples import torque_by_centre, torque_by_couples
+from raysrp.forces.couples import torque_by_parameters
 from raysrp.forces.evaluator import FORCE_AND_TORQUE
 from raysrp.forces.response import Response
 from raysrp.orbit.states import States
@@ -44,7 +44,7 @@ class MomentumError:
             (coarse - momentum_along(at.times, torque)[every_other]) / 2,
         )
 
-        self._pressure = pressure
+        self._record, self._pressure = record, pressure
         self._cell_of, cells = _gathered(at)
         cosines, errors = cells.sun_direction @ cells.sun_direction.T, response.torque_errors(at)
         # An error that is fixed to the body. Two Sun directions a chord d apart have the correlation
@@ -71,8 +71,8 @@ class MomentumError:
         if self._covariance is not None:
             partials = np.einsum("cij,cpj->pi", turned.reshape(-1, 3, 3), self._by_optics)
             if self._is_tuned:
-                by_others = torque_by_couples(self._at.take(rows), self._gm, self._pressure)
-                by_others = np.hstack([torque_by_centre(self._force[rows]), by_others])
+                some = self._at.take(rows), self._force[rows]
+                by_others = torque_by_parameters(*some, self._record, self._gm, self._pressure)
                 partials = np.vstack([partials, np.tensordot(weights, by_others @ attitude.mT, 1)])
             variance += np.vdot(partials, self._covariance @ partials)
         before, after = at_times(np.array([window.start, window.peak or window.end]), *self._by_step)

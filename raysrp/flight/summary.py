@@ -94,7 +94,7 @@ def _momentum_rows(found: History) -> _Rows:
         return []
     if (unknown := np.isnan(found.momentum[:, 0])).any():
         time = found.time[unknown.argmax()]
-        return [("Momentum", f"not known from {time}, after a gap or a step of over a sixth of an orbit")]
+        return [("Momentum", f"not known from {time}, after a gap, or a step too long for that height")]
     if not (budget := found.momentum_budget):
         return []
 
@@ -105,19 +105,18 @@ def _momentum_rows(found: History) -> _Rows:
     rows = [("Momentum", f"{with_error('total')} net by the end")]
     if "per_day" not in budget:
         return [*rows, ("  builds up in a day", "not known from less than one orbit")]
-    rows.append(
-        (
-            f"  cycles in {'an orbit' if 'period' in budget else 'a day'}",
-            f"up to {with_error('cyclic')} either way",
-        )
-    )
+    span = found.seconds[-1]
+    cycle = "an orbit" if "period" in budget else "a day" if span >= DAY else "this time"
+    rows.append((f"  cycles in {cycle}", f"up to {with_error('cyclic')} either way"))
     if "period" in budget:
         period = duration_in_words(budget["period"])
         rows.append(("  builds up in an orbit", f"{budget['per_orbit']:.3g} N·m·s, in {period}"))
     starts, _, daily = Momentum(found.seconds, found.momentum, found.orbit_times).daily()
-    has_days = found.seconds[-1] > 1.5 * DAY
-    rows.append(("  builds up in a day", with_error("per_day") + " on average" * bool(has_days)))
-    if has_days:
+    scope = f", if it goes on as in these {duration_in_words(span)}" if span < 0.9 * DAY else ""
+    rows.append(
+        ("  builds up in a day", with_error("per_day") + (" on average" if span > 1.5 * DAY else scope))
+    )
+    if span > 1.5 * DAY:
         start = found.time[np.searchsorted(found.seconds, starts[daily.argmax()])]
         rows.append(("  on the worst day", f"{with_error('worst_day')}, from {start[:16]}"))
     if "drag" in found.shares:
@@ -147,7 +146,9 @@ def _wheel_rows(found: History) -> _Rows:
             f"{count:,}, of {_rounded(budget['dumped'])} N·m·s in all; the wheels end at {left:.3g}",
         )
     ]
-    if len(times) == count:
+    if count == 1:
+        rows.append(("  it comes after", duration_in_words(times[0])))
+    elif len(times) == count:
         mean, least = (duration_in_words(one) for one in (times[-1] / count, np.diff(times, prepend=0).min()))
         rows.append(("  time between them", f"{mean} on average, and at least {least}"))
     return rows

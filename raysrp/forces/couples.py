@@ -1,5 +1,7 @@
 """The torques that come with no force: the gravity gradient, a magnetic dipole, and a tuned constant."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from raysrp.base.arrays import Array, Rows, Vector, Vectors
@@ -34,7 +36,8 @@ class GravityGradient(Couple):
 
     def torque(self, at: States) -> Vectors:
         record, linkage = self._record, self._record.linkage
-        inertia = np.zeros((1, 3, 3)) if record.inertia is None else record.inertia[None]
+        assert record.inertia is not None
+        inertia = record.inertia[None]
         if linkage and linkage.moments and record.mass:
             motions = linkage.from_rest(at.sun_direction, at.angles)
             inertia = inertia + record.mass * linkage.change_of_inertia(motions, record.center_of_mass)
@@ -76,9 +79,21 @@ def torque_by_centre(forces: Array) -> Array:
     return np.stack([np.cross(forces, axis) for axis in np.eye(3)], axis=1)
 
 
-def torque_by_couples(at: States, gm: float | None, pressure: float) -> Array:
-    """Shape (n, 10, 3), by each of COUPLES. With no `gm` there is no planet. `pressure` is at 1 au."""
-    count = len(at.orbit)
-    by_inertia = _gradient_torques(at, gm, _UNIT_TENSORS[None]) if gm else np.zeros((count, len(ENTRIES), 3))
-    by_windmill = pressure * at.intensity * at.sun_direction
-    return np.hstack([by_inertia, np.broadcast_to(np.eye(3), (count, 3, 3)), by_windmill[:, None]])
+def torque_by_parameters(
+    at: States, force: Vectors, record: Record, gm: float | None, pressure: float
+) -> Array:
+    """Shape (n, 13, 3), by each of CENTRE and COUPLES. With no `gm` there is no planet.
+
+    `force` is the whole of it, and `pressure` is that of sunlight at 1 au.
+    """
+    by_centre, by_inertia = torque_by_centre(force), np.zeros((len(force), len(ENTRIES), 3))
+    if gm and record.inertia is not None:
+        by_inertia = _gradient_torques(at, gm, _UNIT_TENSORS[None])
+        # What moving parts add to the inertia is linear in the centre, so a step of a metre is exact.
+        centres = record.center_of_mass + np.vstack([np.zeros(3), np.eye(3)])
+        here, *there = (
+            GravityGradient(replace(record, center_of_mass=one), gm).torque(at) for one in centres
+        )
+        by_centre += np.stack(there, axis=1) - here[:, None]
+    by_bias = np.broadcast_to(np.eye(3), (len(force), 3, 3))
+    return np.hstack([by_centre, by_inertia, by_bias, (pressure * at.intensity * at.sun_direction)[:, None]])

@@ -42,7 +42,7 @@ def _style(name: str) -> tuple[float, str, str]:
     styles = {"lag": (180 / np.pi, ".3f", "°"), "delay": (1.0, ".1f", " s"), "power": (1.0, ".1f", " W")}
     styles |= {"heat_capacity": (1.0, ".0f", " J/m²/K"), WINDMILL: (1.0, ".3g", " m³")}
     for names, style in {
-        CENTRE: (1.0, ".4f", " m"),
+        CENTRE: (1.0, ".5f", " m"),
         INERTIA: (1.0, ".4g", " kg·m²"),
         BIASES: (1.0, ".3g", " N·m"),
     }.items():

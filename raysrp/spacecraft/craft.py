@@ -5,6 +5,7 @@ import hashlib
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
@@ -181,6 +182,9 @@ class Spacecraft(Pictured):
             value = (_CHECKS | _OPTIONAL_CHECKS)[key](value)
         elif key in ("parts", "part_names", "emitters"):
             raise RaysrpError(f"a spacecraft's {key} cannot be changed. Make a new raysrp.Spacecraft.")
+        elif key not in (known := [*_CHECKS, *_OPTIONAL_CHECKS, "materials"]) and key[0] != "_":
+            for meant in get_close_matches(key, known, 1, 0.85):
+                warn(f"a spacecraft has no {key!r}, so that changes nothing. Did you mean {meant!r}?")
         super().__setattr__(key, value)
         if key == "center_of_mass":
             self._is_centre_given = True

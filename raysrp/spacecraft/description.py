@@ -47,6 +47,10 @@ def find_description(source: PathLike) -> Path:
 
 def from_description(text: str, folder: Path, *, mass_required: bool = True) -> Spacecraft:
     document = parse_toml(text)
+    if "plates" in document and "parts" not in document:
+        raise RaysrpError(
+            "it is a list of plates, and has no mesh to trace. Make its model with raysrp build."
+        )
     required = ["mass", "parts"] if mass_required else ["parts"]
     check_keys(document, required, [*FACTS, "materials", "emitters", "meshes"])
     materials = read_materials(document)

@@ -16,7 +16,7 @@ from raysrp.environment.planet import Planet
 from raysrp.flight.couples import body_of, couples_along
 from raysrp.flight.from_table import SUN, flight_of
 from raysrp.flight.states import planet_along, states_along, warn_of_wide_steps
-from raysrp.forces.couples import torque_by_centre, torque_by_couples
+from raysrp.forces.couples import torque_by_centre, torque_by_parameters
 from raysrp.forces.evaluator import FORCE_AND_TORQUE, Evaluator
 from raysrp.forces.radiation import PlanetLight
 from raysrp.forces.response import ModelResponse
@@ -205,12 +205,13 @@ class TorqueTable(MeasuredTable):
         sunlight, *others = evaluator.components(at, FORCE_AND_TORQUE).values()
         total, measured = sum(others, sunlight), self._measured[order]
         by_sunlight, by_power = shared_partials(model, at, planet, FORCE_AND_TORQUE)
-        # The shift of the centre acts on the whole force, which the other parameters change.
-        by_centre = torque_by_centre(np.hstack([total[:, None], by_sunlight, by_power])[..., :3])
-        by_rest = torque_by_couples(at, self._gm, model.irradiance / SPEED_OF_LIGHT)
-        size = diagonal_of(*contents(model))
-        most = size * np.abs(total[:, :3]).max() + np.abs(total[:, 3:]).max()
-        check_torques(self.path, measured, most + np.abs(by_rest[:, :6]).max() * (first.mass or 0) * size**2)
-        by_others = np.hstack([by_power[..., 3:], by_centre.reshape(len(total), -1, 3), by_rest])
+        pressure, size = model.irradiance / SPEED_OF_LIGHT, diagonal_of(*contents(model))
+        own = torque_by_parameters(at, total[:, :3], first, self._gm, pressure)
+        of_gravity = np.abs(own[:, 3:9]).max() * (first.mass or 0) * size**2
+        check_torques(self.path, measured, pressure * size**3 / 3 + np.abs(total[:, 3:]).max() + of_gravity)
+        # The shift of the centre also acts on what the other parameters add to the force.
+        by_both = torque_by_centre(np.hstack([by_sunlight, by_power])[..., :3])
+        by_centre = np.concatenate([own[:, :3, None], by_both], axis=2).reshape(len(total), -1, 3)
+        by_others = np.hstack([by_power[..., 3:], by_centre, own[:, 3:]])
         observed = measured - (total - sunlight)[:, 3:]
         return self._in_arcs(order, observed, sunlight[:, 3:], by_sunlight[..., 3:], by_others, measured)

@@ -145,7 +145,10 @@ def tune(
     for_orbits |= {"attitude": attitude, "earth_radiation": earth_radiation, "fine_dynamics": fine_dynamics}
     for_orbits |= {"metadata": metadata, "block": block}
     unused = {"planet": planet, "bias": bias or None} if orbits else for_orbits
-    unused |= {"bias": bias or None} if accelerations is None else {}
+    if bias and not orbits and accelerations is None:
+        raise RaysrpError(
+            "torques take no bias. Leave it out: their constant is the parameter 'torque_bias'."
+        )
     if names := [name for name, value in unused.items() if value is not None]:
         raise RaysrpError(f"{next(iter(tables), 'orbits')} take no {names[0]}. Leave it out.")
     if isinstance(craft, Model):

@@ -23,7 +23,7 @@ def test_drift_takes_a_law_with_any_axes(cli):
     assert any(plain.values()) and renamed.keys() == plain.keys()
     for key in filter(plain.get, plain):
         assert renamed[key] == pytest.approx(plain[key], rel=1e-6, abs=1e-12)
-    assert "Did you mean 'nadir'" in cli("drift", "x.h5", *GEO, "--attitude", "nadr", status=2).err
+    assert "invalid choice: 'nadr'" in cli("drift", "x.h5", *GEO, "--attitude", "nadr", status=2).err
 
 
 def test_the_default_stays_and_warns_of_the_models_own_law(cli):

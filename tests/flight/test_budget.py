@@ -89,6 +89,16 @@ def test_a_dump_comes_when_the_wheels_are_full_in_any_direction():
     assert_allclose(stored, [[0, 0, 0], [3, 0, 0], [0, 2, 0], [0, -4, 0]], atol=1e-12)
 
 
+@pytest.mark.parametrize("altitude", [450e3, 35_786e3])
+def test_the_worst_day_and_twice_the_cycle_last_a_day(altitude):
+    model = speck(inertia=[[3, 0, 0.02], [0, 2, 0.2], [0.02, 0.2, 4]], attitude="nadir")
+    flight = LOW | {"altitude": altitude, "end": after(8), "step": 120}
+    budget = raysrp.history(model, **flight).momentum_budget
+    flown = raysrp.history(model, **flight, wheel_capacity=budget["worst_day"] + 2 * budget["cyclic"])
+    times = flown.seconds[np.flatnonzero(np.diff(flown.dumps))]
+    assert len(times) > 1 and np.diff(times, prepend=0).min() > 0.98 * DAY
+
+
 def test_wheels_that_cannot_hold_one_orbit_get_a_warning():
     with pytest.warns(raysrp.RaysrpWarning, match="fill even with no build-up"):
         raysrp.history(speck(magnetic_dipole=[0, 0, 1]), **LOW, attitude="nadir", wheel_capacity=1e-300)
@@ -177,6 +187,8 @@ def test_the_inertial_law_is_a_fixed_rotation(model):
         (LOW | {"altitude": 450}, "in metres"),
         (LOW | {"eccentricity": 0.5}, "comes down to"),
         (LOW | {"inclination": 97.2}, "inclination must be between"),
+        (LOW | {"node": 337.5}, "node must be between"),
+        ({"orbit": L2, "node": 1.0}, "give one source"),
         (LOW | {"start": None}, "Give start"),
         (LOW | {"orbit": L2}, "give one source"),
         (LOW | {"wheel_capacity": 0}, "wheel_capacity must be greater"),

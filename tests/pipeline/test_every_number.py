@@ -98,6 +98,7 @@ def cubesat(wire=0.0, **options):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:no centre of mass is given")
 def test_a_long_wire_moves_neither_a_planet_s_light_nor_drag():
     model = raysrp.build(cubesat(200), tolerance=0.01, drag=True, workers=1)
     truth = raysrp.history(cubesat(), **ORBIT, planet="earth", tolerance=0.002).shares

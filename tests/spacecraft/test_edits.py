@@ -60,6 +60,8 @@ def test_the_facts_are_checked_and_the_parts_are_fixed(sheet):
     sheet.center_of_mass, sheet.inertia, sheet.mass = [0, 1, 0], [1, 1, 2], 5
     model = raysrp.build(sheet, 2, pixel=0.1)
     assert (model.center_of_mass[1], model.inertia[2, 2], model.mass) == (1, 2, 5)
+    with pytest.warns(raysrp.RaysrpWarning, match="Did you mean 'center_of_mass'"):
+        sheet.centre_of_mass = [0, 2, 0]
     for name, wrong in {
         "center_of_mass": 1,
         "mass": -1,

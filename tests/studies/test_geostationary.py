@@ -31,7 +31,9 @@ def tdrs(reflectors):
     if reflectors == "Deleted":
         parts = [part for part in parts if part.material != "wall"]
         del materials["wall"]
-    return raysrp.Spacecraft(parts=parts, materials=materials, mass=craft.mass)
+    return raysrp.Spacecraft(
+        parts=parts, materials=materials, mass=craft.mass, center_of_mass=craft.center_of_mass
+    )
 
 
 def test_the_mesh_is_what_the_script_writes():

@@ -1,6 +1,7 @@
 """Tuning on torques, which come from the closed forms of a box's six plates and of the gravity gradient."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,18 @@ from numpy.testing import assert_allclose
 
 import raysrp
 from raysrp import Material, Plate
-from tests.helpers import AU, GM, PRESSURE, box, craft_of, plate_force, random_suns, refused
+from tests.helpers import (
+    AU,
+    GM,
+    LOPSIDED,
+    PRESSURE,
+    box,
+    craft_of,
+    lopsided_craft,
+    plate_force,
+    random_suns,
+    refused,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:this model has no infrared:raysrp.RaysrpWarning")
 SIZES, MASS = np.array([1.0, 2.0, 3.0]), 400.0
@@ -110,6 +122,26 @@ def test_a_description_is_tuned_with_the_planets_light():
     tuned = raysrp.tune(craft_of((box(SIZES), DESCRIBED), mass=MASS), torques=measured, planet=earth)
     assert max(tuned.rms_held_out.values()) < 0.1 * np.linalg.norm(light["infrared"], axis=1).mean()
     assert_allclose(tuned.model.center_of_mass, CENTRE, atol=0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:this model's joints follow the Sun")
+def test_the_centre_is_found_where_moving_masses_change_the_inertia():
+    parts = [replace(part, mass=30) if part.joint else part for part in lopsided_craft(tracking=True).parts]
+    craft = raysrp.Spacecraft(parts=parts, materials=LOPSIDED, mass=100, inertia=[90, 60, 80])
+    model, planets = raysrp.build(craft, 4, pixel=0.1, sensitivities=True), PLANETS / 5
+    true = raysrp.history(model.with_center_of_mass(CENTRE), table=frame(planets=planets), planet=DARK).torque
+    measured = frame(planets=planets, torque=noisy(true, 1e-10))
+    tuned = raysrp.tune(model, torques=measured, planet=DARK, parameters="center_of_mass")
+    assert_allclose(tuned.model.center_of_mass, CENTRE, atol=1e-5)
+
+
+def test_a_constant_is_found_in_the_dark():
+    dark = (
+        frame(torque=noisy(np.tile(BIAS, (len(SUNS), 1)), 1e-9)).assign(shadow=0).filter(regex="^(?!planet)")
+    )
+    tuned = raysrp.tune(described(), torques=dark, parameters="torque_bias")
+    assert_allclose([*tuned.parameters.values()], BIAS, atol=5e-10)
 
 
 def test_a_second_tuning_keeps_what_the_first_found():
