@@ -104,6 +104,7 @@ def test_wheels_that_cannot_hold_one_orbit_get_a_warning():
         raysrp.history(speck(magnetic_dipole=[0, 0, 1]), **LOW, attitude="nadir", wheel_capacity=1e-300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("attitude", ["nadir", "inertial"])
 def test_the_error_has_the_change_that_each_uncertain_coefficient_makes(attitude):
     sigmas = {"foil.specular": 0.2, "paint.diffuse": 0.15, "mirror.specular": 0.05}

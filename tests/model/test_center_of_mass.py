@@ -71,6 +71,7 @@ def test_every_source_of_torque_moves_with_it(tmp_path):
     assert moved.errors["drag_torque_rms"] > model.errors["drag_torque_rms"]
 
 
+@pytest.mark.slow
 def test_the_stated_error_is_that_against_traces_about_the_new_point(lopsided):
     model, craft = raysrp.build(lopsided, tolerance=0.02), copy.copy(lopsided)
     craft.center_of_mass = lopsided.center_of_mass + 10 * SHIFT

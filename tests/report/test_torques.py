@@ -11,6 +11,8 @@ from raysrp.report.torque_section import torque_section
 from tests.forces.models import MAKERS, model_of
 from tests.helpers import PRESSURE, box, quad, random_suns
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def flagged():

@@ -89,6 +89,7 @@ def test_the_tuned_file_predicts_other_days(tmp_path, centre, windmill):
     assert_allclose(flown.torque_shares["bias"][0], BIAS, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_accelerations_fix_the_optics_that_torques_leave_open(cli, tmp_path):
     """A box's torque about its middle is zero, so torques alone tell little of its optics there."""
     force, torque = loads(centre=np.zeros(3))
@@ -155,6 +156,7 @@ def test_a_second_tuning_keeps_what_the_first_found():
     )
 
 
+@pytest.mark.slow
 def test_the_momentums_error_has_the_tunings_whole_covariance():
     """Over many tunings, the scatter of the momentum is the error that each states."""
     flight = {
