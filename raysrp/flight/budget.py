@@ -34,7 +34,7 @@ def momentum_fields(
         if capacity:
             warn("no dumps are counted, since the momentum is not known all through the flight.")
         return {"momentum": momentum}
-    orbits, error = whole_orbits(at), errors and errors(at, loads[:, :3], torque)
+    orbits, error = whole_orbits(at), errors and errors(at, loads[:, :3], torque, momentum)
     tells_a_rate = bool(len(orbits)) or not is_within_a_short_orbit(at, radius)
     budget = Momentum(at.times - at.times[0], momentum, orbits).budget(
         tells_a_rate, error if error and error.is_known else None

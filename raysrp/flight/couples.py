@@ -13,8 +13,10 @@ from raysrp.record.record import Record
 
 def body_of(flight: Flight, planet: Planet | None, radius: float | None = None) -> str:
     """The name of the central body, or "". A table tells it only by the planet or radius that is given."""
-    if flight.to_planet is None or flight.planet:
-        return "" if flight.to_planet is None else flight.planet
+    if flight.to_planet is None:
+        return ""
+    if flight.planet:
+        return flight.planet
     radius = radius or (planet.radius if planet else 0.0)
     return next((name for name, own in RADII.items() if math.isclose(own, radius, rel_tol=0.02)), "")
 

@@ -146,8 +146,9 @@ class Momentum:
             by_day = found["per_day"] * self.period / DAY
             per_orbit = by_day if self._orbits_in_a_day else self._gains(orbits[:-1], orbits[1:]).mean()
             found |= {"period": self.period, "per_orbit": per_orbit}
-        for key, own in windows.items() if error_of else ():
-            found[f"{key}_error"] = math.sqrt(np.mean([error_of(one) ** 2 for one in own]))  # type: ignore[misc]
+        if error_of:
+            for key, own in windows.items():
+                found[f"{key}_error"] = math.sqrt(np.mean([error_of(one) ** 2 for one in own]))
         return {key: float(value) for key, value in found.items()}
 
     def _gains(self, starts: Array, ends: Array) -> Array:

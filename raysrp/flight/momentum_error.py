@@ -22,7 +22,7 @@ _BESIDE_OPTICS = (*CENTRE, *COUPLES)
 class MomentumError:
     """From the time step, from the model's error in sunlight, and from its uncertain parameters.
 
-    `force` is in the body frame and `torque` is inertial. `pressure` is that of sunlight at 1 au.
+    `force` is in the body frame; `torque` and `momentum` are inertial. `pressure` is sunlight's at 1 au.
     """
 
     def __init__(
@@ -34,15 +34,13 @@ class MomentumError:
         at: States,
         force: Vectors,
         torque: Vectors,
+        momentum: Vectors,
     ) -> None:
         self._at, self._force, self._gm, self._seconds = at, force, gm, at.times - at.times[0]
         self._edges = np.r_[0, (self._seconds[1:] + self._seconds[:-1]) / 2, self._seconds[-1]]
         every_other = np.unique(np.r_[: len(force) : 2, len(force) - 1])
         coarse = momentum_along(self._seconds[every_other], torque[every_other])
-        self._by_step = (
-            self._seconds[every_other],
-            (coarse - momentum_along(at.times, torque)[every_other]) / 2,
-        )
+        self._by_step = self._seconds[every_other], (coarse - momentum[every_other]) / 2
 
         self._record, self._pressure = record, pressure
         self._cell_of, cells = _gathered(at)
@@ -92,7 +90,7 @@ class MomentumError:
 
 
 def _gathered(at: States) -> tuple[Array, States]:
-    """Each row's cell of Sun directions; and for each cell a state in full light, at its mean direction."""
+    """Each row's cell of Sun directions; and for each cell a sunlit state, at its mean direction."""
     keys = np.rint(_CELLS * (at.sun_direction + 1)).astype(int) @ (2 * _CELLS + 1) ** np.arange(3)
     _, first, cell_of = np.unique(keys * (at.intensity[:, 0] > 0), return_index=True, return_inverse=True)
     light = at.intensity[:, 0] + 1e-30

@@ -111,12 +111,12 @@ def _momentum_rows(found: History) -> _Rows:
     if "period" in budget:
         period = duration_in_words(budget["period"])
         rows.append(("  builds up in an orbit", f"{budget['per_orbit']:.3g} N·m·s, in {period}"))
-    starts, _, daily = Momentum(found.seconds, found.momentum, found.orbit_times).daily()
     scope = f", if it goes on as in these {duration_in_words(span)}" if span < 0.9 * DAY else ""
     rows.append(
         ("  builds up in a day", with_error("per_day") + (" on average" if span > 1.5 * DAY else scope))
     )
     if span > 1.5 * DAY:
+        starts, _, daily = Momentum(found.seconds, found.momentum, found.orbit_times).daily()
         start = found.time[np.searchsorted(found.seconds, starts[daily.argmax()])]
         rows.append(("  on the worst day", f"{with_error('worst_day')}, from {start[:16]}"))
     if "drag" in found.shares:

@@ -145,13 +145,13 @@ class ModelResponse(Response):
         width = (
             1 / (degree + 1) if degree is not None else 0.1 if self._series.basis == "adaptive" else SMOOTH
         )
-        region = self._record.region
-        strays = region and region.beyond(at.sun_direction[at.visible[:, 0] > 0]).any()
+        region, lit_suns = self._record.region, at.sun_direction[at.visible[:, 0] > 0]
+        strays = region and region.beyond(lit_suns).any()
         unchecked = errors.budget.unchecked_torque if errors.budget else None
         return [
             ((errors.outside if strays else errors.sunlight)["torque"].rms, width),
             (unchecked or 0.0, SMOOTH),
-            (self._error_at_kinks(at.sun_direction[at.visible[:, 0] > 0]), width),
+            (self._error_at_kinks(lit_suns), width),
         ]
 
     def _error_at_kinks(self, suns: Vectors) -> float:

@@ -78,8 +78,9 @@ def plate_model(
         "mass": mass,
         "center_of_mass": center_of_mass,
         "attitude": attitude,
+        "inertia": inertia,
+        "magnetic_dipole": magnetic_dipole,
     }
-    keywords |= {"inertia": inertia, "magnetic_dipole": magnetic_dipole}
     facts = {
         "name": "plates",
         **facts,

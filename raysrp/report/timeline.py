@@ -7,6 +7,7 @@ import numpy as np
 
 from raysrp.base.arrays import Array
 from raysrp.base.constants import DAY
+from raysrp.base.display import by_axis
 from raysrp.flight.momentum import Momentum, at_times
 from raysrp.flight.result import History
 from raysrp.flight.summary import ROUNDING, source_in_words
@@ -71,7 +72,7 @@ def _draw(panel: Any, group: _Panel) -> None:
 
 
 def _by_axis(vectors: Array) -> dict[str, Array]:
-    return dict(zip("XYZ", vectors.T, strict=True))
+    return by_axis({"{}": vectors}, "XYZ")
 
 
 def _sizes(shares: Mapping[str, Array]) -> dict[str, Array]:

@@ -17,7 +17,7 @@ from raysrp.flight.couples import body_of, couples_along
 from raysrp.flight.from_table import SUN, flight_of
 from raysrp.flight.states import planet_along, states_along, warn_of_wide_steps
 from raysrp.forces.couples import torque_by_centre, torque_by_parameters
-from raysrp.forces.evaluator import FORCE_AND_TORQUE, Evaluator
+from raysrp.forces.evaluator import FORCE_AND_TORQUE, Evaluator, Force
 from raysrp.forces.radiation import PlanetLight
 from raysrp.forces.response import ModelResponse
 from raysrp.model.model import Model, contents
@@ -78,8 +78,8 @@ class MeasuredTable:
     def _find_columns(self, sheet: Spreadsheet) -> list[Column]:
         raise NotImplementedError
 
-    def _states(self, model: Model, masses: float | Array | None) -> tuple[States, Array, Planet | None]:
-        """With the order of their rows, and the planet as far as a table tells of it."""
+    def _states(self, model: Model, masses: float | Array | None) -> tuple[States, Array]:
+        """With the order of their rows."""
         record = contents(model).record
         assert record.optics
         if len(self._measured) * len(record.optics.names) > (limit := limits.TUNED_ROWS // self._ROW_COST):
@@ -93,11 +93,12 @@ class MeasuredTable:
         at, order = self._arc_after_arc(at._replace(sun_rate=self.sun_rates))
         if record.heat:
             warn_of_wide_steps(at)
-        return at, order, self._planet
+        return at, order
 
-    def _evaluator(self, model: Model, lit_by_planet: Model, planet: Planet | None) -> Evaluator:
+    def _forces(self, model: Model, lit_by_planet: Model) -> list[Force]:
+        planet = self._planet
         light = [PlanetLight(ModelResponse(lit_by_planet), model.irradiance, planet)] if planet else []
-        return Evaluator([*tuned_forces(model, planet), *light])
+        return [*tuned_forces(model, planet), *light]
 
     def _in_arcs(self, order: Array, *columns: Array) -> list[Measurements]:
         """From the arrays of `Measurements`, each shaped (n, …, 3) and in this order of the rows."""
@@ -164,12 +165,12 @@ class AccelerationTable(MeasuredTable):
         """The planet's light is taken from `lit_by_planet`, which may have been tuned already."""
         record, flight = contents(model).record, self.flight
         masses = record.mass_or_own(mass) if mass or flight.mass is None else flight.mass[:, None]
-        at, order, planet = self._states(model, masses)
-        sunlight, *others = self._evaluator(model, lit_by_planet, planet).components(at).values()
+        at, order = self._states(model, masses)
+        sunlight, *others = Evaluator(self._forces(model, lit_by_planet)).components(at).values()
         observed = self._measured[order] * (1 if self._is_force else at.mass) - sum(others)
         check_forces(self.path, observed, sunlight, bias)
         columns = [one / at.mass for one in (observed, sunlight)]
-        columns += [one / np.reshape(at.mass, (-1, 1, 1)) for one in shared_partials(model, at, planet)]
+        columns += [one / np.reshape(at.mass, (-1, 1, 1)) for one in shared_partials(model, at, self._planet)]
         arcs = self._in_arcs(order, *columns)
         return (
             [one.without(np.tile(np.eye(3), (len(one.observed) // 3, 1))) for one in arcs] if bias else arcs
@@ -198,13 +199,13 @@ class TorqueTable(MeasuredTable):
         """`first` is the model's record, with an inertia if that is to be tuned."""
         if "torque" not in contents(model).series.channels:
             raise RaysrpError("this model has no torque: the table it was fitted to held none.")
-        at, order, planet = self._states(model, None)
+        at, order = self._states(model, None)
         couples, _ = couples_along(self.flight, first, body_of(self.flight, self._planet))
-        lit = lit_by_planet.with_center_of_mass(model.center_of_mass) if planet else model
-        evaluator = Evaluator([*self._evaluator(model, lit, planet).forces, *couples])
+        lit = lit_by_planet.with_center_of_mass(model.center_of_mass) if self._planet else model
+        evaluator = Evaluator([*self._forces(model, lit), *couples])
         sunlight, *others = evaluator.components(at, FORCE_AND_TORQUE).values()
         total, measured = sum(others, sunlight), self._measured[order]
-        by_sunlight, by_power = shared_partials(model, at, planet, FORCE_AND_TORQUE)
+        by_sunlight, by_power = shared_partials(model, at, self._planet, FORCE_AND_TORQUE)
         pressure, size = model.irradiance / SPEED_OF_LIGHT, diagonal_of(*contents(model))
         own = torque_by_parameters(at, total[:, :3], first, self._gm, pressure)
         of_gravity = np.abs(own[:, 3:9]).max() * (first.mass or 0) * size**2
