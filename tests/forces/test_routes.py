@@ -60,10 +60,10 @@ def test_scipy_history_and_the_orbit_fit_agree(kind, tmp_path, phase, tilt, lit,
 
     source = {"table": table_of(total, times, states, tmp_path / "a.csv"), "body_radius": EVEN.radius}
     found = raysrp.history(model, **source, planet=EVEN if lit else None, angles=POSE if model.free else None)
-    assert_close(
-        found.force, force, 3e-5
-    )  # a lag has its rate from the rows here, and from 0.1 s ahead there
-    assert_close(found.torque, torque, 3e-5)
+    # A lag has its rate from the rows here, and from 0.1 s ahead there.
+    tolerance = 3e-5 if kind == "lag" else 1e-12
+    assert_close(found.force, force, tolerance)
+    assert_close(found.torque, torque, tolerance)
 
     fitted = parameterise(model, mass, True, False, earth_radiation=lit, emitters="emitters" in found.shares)
     at = machinery_of(total)[1].states(Given(times, states, np.tile(SUN, (7, 1)), mass, angles={}))
